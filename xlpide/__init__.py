@@ -1,0 +1,1 @@
+"""Option pricing under jump diffusion."""

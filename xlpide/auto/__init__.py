@@ -1,0 +1,1 @@
+"""The production pricers behind ``method="auto"``."""

@@ -1,0 +1,1 @@
+"""Many trades at once: reading arguments, grouping rows by problem, valuing them."""

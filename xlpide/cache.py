@@ -1,0 +1,120 @@
+"""The engine's one cache: least recently used, bounded in bytes, thread-safe.
+
+It holds grids, jump matrices, factorisations and solution curves. A key must name everything that
+its value depends on, so that no result depends on what the cache happens to hold.
+"""
+
+import os
+import sys
+import threading
+from collections.abc import Callable, Hashable, Iterable
+from typing import Any, NamedTuple, TypeVar
+
+import numpy as np
+from cachetools import LRUCache
+
+from xlpide.errors import InputError
+
+Value = TypeVar("Value")
+
+SIZE_VARIABLE = "XLPIDE_CACHE_MB"
+_DEFAULT_MEGABYTES = 256
+# Charged to each entry for its key and the cache's own records of it.
+_ENTRY_BYTES = 1024
+
+
+class CacheInfo(NamedTuple):
+    """Counts since the last `clear_cache`. `solves` counts the solution curves computed."""
+
+    hits: int
+    misses: int
+    solves: int
+    entries: int
+    bytes: int
+    max_bytes: int
+
+
+class _Store:
+    def __init__(self, max_bytes: int) -> None:
+        self.entries: LRUCache[Hashable, tuple[Any, int]] = LRUCache(max_bytes, lambda e: e[1])
+        self.hits = self.misses = self.solves = 0
+
+
+def _configured_bytes() -> int:
+    text = os.environ.get(SIZE_VARIABLE, "").strip() or str(_DEFAULT_MEGABYTES)
+    if not (text.isascii() and text.isdigit()):
+        raise InputError(f"{SIZE_VARIABLE} must be a whole number of megabytes; got {text!r}.")
+    return int(text) * 2**20
+
+
+_lock = threading.Lock()
+_store = _Store(_configured_bytes())
+
+
+def cached(key: Hashable, build: Callable[[], Value], *, solve: bool = False) -> Value:
+    """The value under `key`, built on a miss. Its arrays are made read-only.
+
+    Start a key with a word that names what is kept. `solve` marks a solution curve. `build` runs
+    outside the lock, so two threads may both build a value, and get equal ones.
+    """
+    with _lock:
+        entry = _store.entries.get(key)
+        if entry is not None:
+            _store.hits += 1
+            return entry[0]
+    value = build()
+    size = _ENTRY_BYTES + _freeze(value, set())
+    with _lock:
+        _store.misses += 1
+        _store.solves += solve
+        if size <= _store.entries.maxsize:
+            _store.entries[key] = value, size
+    return value
+
+
+def held(keys: Iterable[Hashable]) -> list[Any]:
+    """The value under each key, or None: one visit for a whole book."""
+    values = []
+    with _lock:
+        entries = _store.entries
+        for key in keys:
+            try:
+                values.append(entries[key][0])
+                _store.hits += 1
+            except KeyError:
+                values.append(None)
+    return values
+
+
+def _freeze(value: Any, seen: set[int]) -> int:
+    """Make the arrays within `value` read-only, and return the bytes that it keeps alive."""
+    if id(value) in seen:
+        return 0
+    seen.add(id(value))
+    if isinstance(value, np.ndarray):
+        value.flags.writeable = False
+        return 128 + (_freeze(value.base, seen) if type(value.base) is np.ndarray else value.nbytes)
+    if isinstance(value, tuple | list):
+        parts: Iterable[Any] = value
+    elif isinstance(value, dict):
+        parts = value.values()
+    elif hasattr(value, "__dict__") and not isinstance(value, type):
+        parts = vars(value).values()
+    else:
+        parts = ()
+    return sys.getsizeof(value) + sum(_freeze(part, seen) for part in parts)
+
+
+def clear_cache() -> None:
+    """Empty the cache, reset its counts, and read its bound from XLPIDE_CACHE_MB again."""
+    global _store
+    with _lock:
+        _store = _Store(_configured_bytes())
+
+
+def cache_info() -> CacheInfo:
+    """What the cache holds and how it has been used."""
+    with _lock:
+        entries = _store.entries
+        sizes = len(entries), int(entries.currsize), int(entries.maxsize)
+        return CacheInfo(_store.hits, _store.misses, _store.solves, *sizes)

@@ -1,0 +1,17 @@
+"""The stated limits of the engine. docs/limits.md gives them to users."""
+
+MAX_VOL = 5.0
+MAX_RATE = 1.0
+MAX_EXPIRY = 100.0
+MAX_EXPECTED_JUMPS = 10_000.0
+MAX_ROWS = 1_048_576
+
+# Of the log jump. Beyond these the mean jump factor leaves the range in which doubles are useful.
+MAX_JUMP_MEAN = 5.0
+MAX_JUMP_VOL = 3.0
+
+# Default and tightest tolerance, as shares of max(spot, strike) or of a fixed payout.
+EUROPEAN_TOL, TIGHTEST_EUROPEAN_TOL = 1e-10, 1e-12
+BARRIER_TOL, TIGHTEST_BARRIER_TOL = 1e-8, 1e-10
+AMERICAN_TOL, TIGHTEST_AMERICAN_TOL = 1e-6, 1e-8
+SCHEME_TOL = 1e-5

@@ -1,0 +1,16 @@
+"""A pricing method with its settings."""
+
+from typing import NamedTuple
+
+Setting = int | float | str | bool
+
+
+class Method(NamedTuple):
+    """`auto` or a named scheme. `tol` is None for the default; `settings` are sorted by name."""
+
+    name: str = "auto"
+    tol: float | None = None
+    settings: tuple[tuple[str, Setting], ...] = ()
+
+
+AUTO = Method()

@@ -1,0 +1,75 @@
+"""Work on all cores. BLAS threads slow down matrices as small as ours, so they are held to one."""
+
+import os
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from functools import cache
+from typing import Any, TypeVar
+
+from xlpide.errors import InputError
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+
+THREADS_VARIABLE = "XLPIDE_THREADS"
+_WORKER_NAME = "xlpide-worker"
+
+
+def thread_count() -> int:
+    """XLPIDE_THREADS, or else the number of cores that this process may use."""
+    text = os.environ.get(THREADS_VARIABLE, "").strip()
+    if not text:
+        affinity = getattr(os, "sched_getaffinity", None)
+        return len(affinity(0)) if affinity else os.cpu_count() or 1
+    if not (text.isascii() and text.isdigit() and int(text) > 0):
+        raise InputError(f"{THREADS_VARIABLE} must be a positive whole number; got {text!r}.")
+    return int(text)
+
+
+@cache
+def _pool(threads: int, process: int) -> ThreadPoolExecutor:
+    """A pool for each process: a forked child inherits the pool but not its threads."""
+    return ThreadPoolExecutor(threads, _WORKER_NAME)
+
+
+def thread_map(function: Callable[[Item], Result], items: Sequence[Item]) -> list[Result]:
+    """`function` of each item, in order. Called from one of its own workers, it runs in place."""
+    nested = threading.current_thread().name.startswith(_WORKER_NAME)
+    if len(items) < 2 or nested or (threads := thread_count()) == 1:
+        return [function(item) for item in items]
+    return list(_pool(threads, os.getpid()).map(function, items))
+
+
+@cache
+def _blas_libraries() -> list[Any]:
+    import scipy.linalg  # noqa: F401  (loads scipy's own BLAS, so that it is found)
+    from threadpoolctl import ThreadpoolController
+
+    return ThreadpoolController().select(user_api="blas").lib_controllers
+
+
+_blas_lock = threading.Lock()
+_blas_users = 0
+_blas_threads: list[int] = []
+
+
+@contextmanager
+def single_threaded_blas() -> Iterator[None]:
+    """Hold BLAS to one thread until the last concurrent user leaves, then restore the host's."""
+    global _blas_users, _blas_threads
+    with _blas_lock:
+        if _blas_users == 0:
+            _blas_threads = [library.get_num_threads() for library in _blas_libraries()]
+            for library in _blas_libraries():
+                library.set_num_threads(1)
+        _blas_users += 1
+    try:
+        yield
+    finally:
+        with _blas_lock:
+            _blas_users -= 1
+            if _blas_users == 0:
+                for library, threads in zip(_blas_libraries(), _blas_threads, strict=True):
+                    library.set_num_threads(threads)
