@@ -1,0 +1,1 @@
+"""Runs any row of the table of schemes: its settings, one solve, refinement, evaluation."""

@@ -1,0 +1,112 @@
+"""One solve of one task on one grid, kept in the cache."""
+
+import math
+from collections.abc import Mapping
+from importlib import import_module
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from xlpide.cache import cached
+from xlpide.driver.scheme import Scheme
+from xlpide.errors import AccuracyError
+from xlpide.method import Setting
+from xlpide.space.curves import Curve, ExtrapolatedCurve
+from xlpide.space.task import Task
+from xlpide.stepping.run import Budget, Controls
+
+_WORK_PER_NODE = 2e3  # for assembly and the curve
+
+
+class Solution(NamedTuple):
+    """A curve, with the counts of its finest grid, all its work, and the plan of each solve."""
+
+    curve: Curve
+    nodes: int
+    steps: int
+    iterations: float
+    work: float
+    plans: tuple[Any, ...]
+
+
+class Solver(NamedTuple):
+    """A scheme with its settings, `n` aside, and the tolerance of its integrator."""
+
+    scheme: Scheme
+    settings: Mapping[str, Setting]
+    tol: float
+
+    @property
+    def key(self) -> tuple[Any, ...]:
+        settings = tuple(sorted(self.settings.items()))
+        return self.scheme.space, self.scheme.stepping, settings, self.tol
+
+    @property
+    def most(self) -> int:
+        """The largest n that fits in memory."""
+        sizes = self.scheme.sizes
+        return sizes.most_dense if self.settings.get("kernel") == "dense" else sizes.most
+
+    def coarsest(self, task: Task) -> int:
+        """The n from which refinement starts."""
+        if task.spread < 1e-12:
+            raise AccuracyError("it needs some diffusion, and vol is zero or nearly")
+        cells = import_module(f"xlpide.space.{self.scheme.space}").coarsest(task)
+        return self.scheme.sizes.covering(cells)
+
+    def solve(self, task: Task, n: int, like: Solution | None = None) -> Solution:
+        """The solution on grid `n`, with Richardson's if that is set; by the plans of `like`."""
+        plans = like.plans if like else (None, None)
+        coarse = self._cached(task, n, plans[0])
+        if not self.settings.get("richardson"):
+            return coarse
+        fine = self._cached(task, self.scheme.sizes.finer(n), plans[1])
+        curve = ExtrapolatedCurve(coarse.curve, fine.curve)
+        return fine._replace(curve=curve, plans=coarse.plans + fine.plans)
+
+    def _cached(self, task: Task, n: int, plan: Any) -> Solution:
+        def attempt() -> Solution | str:
+            try:
+                with np.errstate(all="ignore"):
+                    return self._solve(task, n, plan)
+            except AccuracyError as fault:
+                return str(fault)
+            except np.linalg.LinAlgError:
+                return "one of its matrices is singular"
+
+        # A failure is kept too: it may have taken the whole budget.
+        outcome = cached(("scheme solve", self.key, task, n, plan), attempt, solve=True)
+        if isinstance(outcome, str):
+            raise AccuracyError(outcome)
+        return outcome
+
+    def _solve(self, task: Task, n: int, plan: Any) -> Solution:
+        scheme, sizes = self.scheme, self.scheme.sizes
+        # A bumped model must not fail for work that its base just managed.
+        budget = Budget() if task.model == task.sizing else Budget(2 * Budget().limit)
+        budget.spend(_WORK_PER_NODE * n)
+        kernel = "dense" if n <= sizes.dense_until else "fast"
+        settings = {"kernel": kernel, **self.settings, "n": n}
+        fineness = (n + sizes.offset) / (self.coarsest(task) + sizes.offset)
+        system = import_module(f"xlpide.space.{scheme.space}").discretise(task, n, settings)
+        controls = Controls(task.expiry, self.tol, fineness, settings, budget, plan)
+        run = import_module(f"xlpide.stepping.{scheme.stepping}").integrate(system, controls)
+        if not (np.isfinite(run.values).all() and np.isfinite(run.rates).all()):
+            raise AccuracyError("its solution is not finite")
+        curve = system.curve(run.values, run.rates, task.expiry)
+        _check_bounds(curve, task)
+        return Solution(
+            curve, run.values.size, run.steps, run.iterations, budget.spent, (run.plan,)
+        )
+
+
+def _check_bounds(curve: Curve, task: Task) -> None:
+    """Refuse a curve far outside the range of all that the contract can pay: it has blown up."""
+    x = curve.nodes[:: 1 + curve.nodes.size // 256]
+    pieces = [*task.payoff, *task.low.far, *task.high.far]
+    cash = max(abs(piece.cash) for piece in pieces) + abs(task.knock_in[2] if task.knock_in else 0)
+    shares = max(abs(piece.shares) for piece in pieces)
+    growth = math.exp(task.expiry * max(0, -task.model.rate, -task.model.dividend))
+    bound = 2 * growth * (cash + shares * np.exp(np.minimum(x, 700)))
+    if not (np.abs(curve(x)[0]) <= bound).all():
+        raise AccuracyError("its solution has blown up")

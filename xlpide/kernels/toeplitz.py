@@ -1,0 +1,47 @@
+"""Toeplitz matrices, multiplied by FFT."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from xlpide.arrays import Floats
+from xlpide.kernels.fourier import rotations, skew_product, skew_spectrum
+from xlpide.kernels.jit import kernel
+from xlpide.kernels.operators import frozen
+
+
+class Toeplitz(NamedTuple):
+    """A real matrix that is constant along its diagonals, and need not be square.
+
+    It is the corner of a skew-circulant, so a product costs O(n log n). Sizes at or just under a
+    power of two waste least.
+    """
+
+    column: Floats
+    row: Floats
+    spectrum: Floats
+    table: Floats
+
+    @classmethod
+    def of(cls, column: Floats, row: Floats) -> "Toeplitz":
+        """From its first column and first row; the corner is the column's."""
+        size = max(16, 1 << (max(column.size, row.size) - 1).bit_length())
+        embedded = np.zeros(2 * size)
+        embedded[: column.size] = column
+        embedded[2 * size - row.size + 1 :] = -row[:0:-1]
+        return cls(frozen(column), frozen(row), skew_spectrum(embedded), rotations(size))
+
+    @property
+    def cost(self) -> float:
+        size = self.table.shape[1]
+        return 300 + 1.5 * size * math.log2(size)
+
+    @kernel
+    def __matmul__(self, vector: Floats) -> Floats:
+        return skew_product(self.spectrum, self.table, vector, self.column.size)
+
+    def dense(self) -> Floats:
+        from scipy.linalg import toeplitz
+
+        return toeplitz(self.column, self.row)

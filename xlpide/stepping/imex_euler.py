@@ -1,0 +1,142 @@
+"""Extrapolated implicit-explicit Euler (Feng and Linetsky, Operations Research 56, 2008).
+
+A step solves (M − Δ·L)·u⁺ = M·u + Δ·(J·u + f). Its error is a series in Δ, which Richardson's
+tableau removes term by term. Given `steps` or `stages`, one tableau spans the whole time and halves
+its step at each stage. Otherwise time is cut into sections, each short enough for the tolerance.
+"""
+
+import math
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from xlpide.arrays import Floats
+from xlpide.cache import cached
+from xlpide.errors import AccuracyError
+from xlpide.kernels.jit import kernel
+from xlpide.kernels.operators import Operator, Solver, frozen, product, solve
+from xlpide.kernels.richardson import next_row
+from xlpide.space.system import System
+from xlpide.stepping.run import Controls, Run
+
+# Bulirsch's sequence: nearly as cheap as 1, 2, 3, …, which would magnify rounding 10⁴ times.
+_COUNTS = (1, 2, 3, 4, 6, 8, 12, 16, 24, 32)
+_MOST_HALVINGS = 12
+_STAGE_WORK = 5e4
+
+
+@kernel
+def _march(
+    mass: Operator,
+    jumps: Operator,
+    implicit: Solver,
+    decays: Floats,
+    loads: Floats,
+    values: Floats,
+    start: float,
+    step: float,
+    count: int,
+) -> tuple[Floats, int]:
+    """`count` steps from time `start`: the values, and the iterations of all solves."""
+    total = 0
+    for k in range(count):
+        rhs, arrivals = product(mass, values), product(jumps, values)
+        for i in range(rhs.size):
+            rhs[i] += step * arrivals[i]
+        for term in range(decays.size):
+            weight = step * math.exp(-decays[term] * (start + (k + 1) * step))
+            for i in range(rhs.size):
+                rhs[i] += weight * loads[term, i]
+        values, iterations = solve(implicit, rhs, values)
+        total += iterations
+    return values, total
+
+
+class _Stepper:
+    """Builds tableaux for one system, and counts their steps and iterations."""
+
+    def __init__(self, system: System, controls: Controls) -> None:
+        self.system, self.budget = system, controls.budget
+        self.steps = self.iterations = 0
+
+    def march(self, values: Floats, start: float, length: float, count: int) -> Floats:
+        system, step = self.system, length / count
+        implicit = cached(("implicit", system.key, step), lambda: system.implicit(step))
+        explicit = system.mass.cost + system.jumps.cost + system.loads.size
+        self.budget.spend(_STAGE_WORK + (count + 4) * (explicit + implicit.cost))
+        terms = system.mass, system.jumps, implicit, frozen(system.decays), frozen(system.loads)
+        values = np.array(values)
+        # In batches, so that an iterative solver that struggles is stopped by the budget.
+        for done in range(0, count, 64):
+            values, taken = _march(*terms, values, start + done * step, step, min(64, count - done))
+            self.iterations += taken
+            self.budget.spend(taken * implicit.cost)
+        self.steps += count
+        if not np.isfinite(values).all():
+            raise AccuracyError("a time step broke down")
+        return values
+
+    def tableau(
+        self, values: Floats, start: float, length: float, counts: Sequence[int]
+    ) -> Iterator[list[Floats]]:
+        row: list[Floats] = []
+        for count in counts:
+            row = next_row(row, self.march(values, start, length, count), counts)
+            yield row
+
+
+# A section's length, and the numbers of steps that cross it.
+Section = tuple[float, tuple[int, ...]]
+
+
+def _follow(stepper: _Stepper, plan: Sequence[Section]) -> Floats:
+    values, start = stepper.system.initial, 0.0
+    for length, counts in plan:
+        *_, row = stepper.tableau(values, start, length, counts)
+        values, start = row[-1], start + length
+    return values
+
+
+def _cross(
+    stepper: _Stepper, values: Floats, start: float, length: float, tol: float
+) -> tuple[Floats, Section] | None:
+    """The first entry of the tableau's diagonal that is within `tol` of the one before, if any."""
+    best = values
+    for row in stepper.tableau(values, start, length, _COUNTS):
+        change, best = np.abs(row[-1] - best), row[-1]
+        if len(row) > 2 and np.max(change / np.maximum(1, np.abs(best))) <= tol:
+            return best, (length, _COUNTS[: len(row)])
+    return None
+
+
+def _adapt(stepper: _Stepper, expiry: float, tol: float) -> tuple[Floats, tuple[Section, ...]]:
+    sections = math.ceil(stepper.system.intensity * expiry / 4) or 1
+    pending, shortest = [expiry / sections] * sections, expiry / sections / 2**_MOST_HALVINGS
+    values, start, plan = stepper.system.initial, 0.0, []
+    while pending:
+        length = pending.pop()
+        if crossed := _cross(stepper, values, start, length, tol * max(length / expiry, 0.1)):
+            values, start = crossed[0], start + length
+            plan.append(crossed[1])
+        elif length > shortest:
+            pending += [length / 2] * 2
+        else:
+            raise AccuracyError("its extrapolation in time does not converge")
+    return values, tuple(plan)
+
+
+def integrate(system: System, controls: Controls) -> Run:
+    stepper, settings, plan = _Stepper(system, controls), controls.settings, controls.plan
+    if "steps" in settings or "stages" in settings:
+        first = settings.get("steps", 4 + math.ceil(2 * system.intensity * controls.expiry))
+        if system.intensity * controls.expiry > 2 * first:
+            raise AccuracyError(
+                "its explicit jumps need more steps than half their expected number"
+            )
+        plan = ((controls.expiry, tuple(first << k for k in range(settings.get("stages", 5)))),)
+    if plan:
+        values = _follow(stepper, plan)
+    else:
+        values, plan = _adapt(stepper, controls.expiry, controls.tol)
+    rates = system.rates(values, controls.expiry)
+    return Run(values, rates, stepper.steps, stepper.iterations / stepper.steps, plan)
