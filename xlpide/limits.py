@@ -15,3 +15,12 @@ EUROPEAN_TOL, TIGHTEST_EUROPEAN_TOL = 1e-10, 1e-12
 BARRIER_TOL, TIGHTEST_BARRIER_TOL = 1e-8, 1e-10
 AMERICAN_TOL, TIGHTEST_AMERICAN_TOL = 1e-6, 1e-8
 SCHEME_TOL = 1e-5
+
+# Of spots, strikes and barriers, and of the ratio of a spot or a barrier to the strike.
+MIN_LEVEL, MAX_LEVEL = 1e-100, 1e100
+MAX_RATIO = 1e30
+
+# An expiry above the first is a date serial; the second is the end of the year 9999.
+FIRST_SERIAL, LAST_SERIAL = 200.0, 2_958_466.0
+
+MAX_TEXT = 400

@@ -1,0 +1,27 @@
+"""Arguments that take one cell and no range."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from xlpide.book.trades import Trade
+from xlpide.errors import InputError
+from xlpide.reading.grid import Grid, shape_text
+from xlpide.reading.trade import read_trade
+from xlpide.text import parse_number
+
+
+def single_cell(argument: Any, name: str) -> Any:
+    """The one cell of `argument`."""
+    grid = Grid({name: argument})
+    if grid.size != 1:
+        raise InputError(f"{name} must be one value here; got a range {shape_text(grid.shape)}.")
+    return grid.cells_at(0)[name]
+
+
+def read_convergence(arguments: Mapping[str, Any], levels: Any) -> tuple[Trade, int | None]:
+    """The one trade of a convergence table, and its number of levels if that is given."""
+    trade = read_trade(**{name: single_cell(each, name) for name, each in arguments.items()})
+    count = parse_number(single_cell(levels, "levels"), "levels")
+    if count and not count.is_integer():
+        raise InputError(f"levels must be a whole number, such as 5; got {count:.10g}.")
+    return trade, int(count) if count else None
