@@ -1,0 +1,34 @@
+"""The formulas described, for whatever writes wrappers or help for them."""
+
+import inspect
+from typing import NamedTuple
+
+import xlpide_udfs
+from xlpide_udfs.arguments import CATEGORY
+from xlpide_udfs.errors import ERROR_CODES
+
+__all__ = ["CATEGORY", "ERROR_CODES", "FORMULAS", "Argument", "Formula"]
+
+
+class Argument(NamedTuple):
+    name: str
+    help: str
+    optional: bool
+
+
+class Formula(NamedTuple):
+    name: str
+    help: str
+    arguments: tuple[Argument, ...]
+
+
+def _described(name: str) -> Formula:
+    function = getattr(xlpide_udfs, name)
+    arguments = (
+        Argument(each.name, each.annotation.__metadata__[0]["doc"], each.default is not each.empty)
+        for each in inspect.signature(function).parameters.values()
+    )
+    return Formula(name, function.__doc__, tuple(arguments))
+
+
+FORMULAS = tuple(map(_described, xlpide_udfs.__all__))
