@@ -2,13 +2,17 @@
 
 It holds grids, jump matrices, factorisations and solution curves. A key must name everything that
 its value depends on, so that no result depends on what the cache happens to hold.
+
+Curves have three quarters of the room to themselves. The matrices behind a curve are far larger
+than it is, and would otherwise push a book's first curves out before its last was solved.
 """
 
 import os
 import sys
 import threading
 from collections.abc import Callable, Hashable, Iterable
-from typing import Any, NamedTuple, TypeVar
+from operator import itemgetter
+from typing import Any, NamedTuple, TypeAlias, TypeVar
 
 import numpy as np
 from cachetools import LRUCache
@@ -16,6 +20,7 @@ from cachetools import LRUCache
 from xlpide.errors import InputError
 
 Value = TypeVar("Value")
+_Shelf: TypeAlias = "LRUCache[Hashable, tuple[Any, int]]"
 
 SIZE_VARIABLE = "XLPIDE_CACHE_MB"
 _DEFAULT_MEGABYTES = 256
@@ -36,8 +41,12 @@ class CacheInfo(NamedTuple):
 
 class _Store:
     def __init__(self, max_bytes: int) -> None:
-        self.entries: LRUCache[Hashable, tuple[Any, int]] = LRUCache(max_bytes, lambda e: e[1])
+        self.parts: _Shelf = LRUCache(max_bytes // 4, itemgetter(1))
+        self.curves: _Shelf = LRUCache(max_bytes - max_bytes // 4, itemgetter(1))
         self.hits = self.misses = self.solves = 0
+
+    def shelf(self, solve: bool) -> _Shelf:
+        return self.curves if solve else self.parts
 
 
 def _configured_bytes() -> int:
@@ -58,7 +67,7 @@ def cached(key: Hashable, build: Callable[[], Value], *, solve: bool = False) ->
     outside the lock, so two threads may both build a value, and get equal ones.
     """
     with _lock:
-        entry = _store.entries.get(key)
+        entry = _store.shelf(solve).get(key)
         if entry is not None:
             _store.hits += 1
             return entry[0]
@@ -67,19 +76,19 @@ def cached(key: Hashable, build: Callable[[], Value], *, solve: bool = False) ->
     with _lock:
         _store.misses += 1
         _store.solves += solve
-        if size <= _store.entries.maxsize:
-            _store.entries[key] = value, size
+        if size <= _store.shelf(solve).maxsize:
+            _store.shelf(solve)[key] = value, size
     return value
 
 
 def held(keys: Iterable[Hashable]) -> list[Any]:
-    """The value under each key, or None: one visit for a whole book."""
+    """The curve under each key, or None: one visit for a whole book."""
     values = []
     with _lock:
-        entries = _store.entries
+        curves = _store.curves
         for key in keys:
             try:
-                values.append(entries[key][0])
+                values.append(curves[key][0])
                 _store.hits += 1
             except KeyError:
                 values.append(None)
@@ -88,6 +97,8 @@ def held(keys: Iterable[Hashable]) -> list[Any]:
 
 def _freeze(value: Any, seen: set[int]) -> int:
     """Make the arrays within `value` read-only, and return the bytes that it keeps alive."""
+    if type(value) in (float, int):
+        return 32
     if id(value) in seen:
         return 0
     seen.add(id(value))
@@ -115,6 +126,6 @@ def clear_cache() -> None:
 def cache_info() -> CacheInfo:
     """What the cache holds and how it has been used."""
     with _lock:
-        entries = _store.entries
-        sizes = len(entries), int(entries.currsize), int(entries.maxsize)
-        return CacheInfo(_store.hits, _store.misses, _store.solves, *sizes)
+        sizes = [(len(s), int(s.currsize), int(s.maxsize)) for s in (_store.parts, _store.curves)]
+        totals = map(sum, zip(*sizes, strict=True))
+        return CacheInfo(_store.hits, _store.misses, _store.solves, *totals)

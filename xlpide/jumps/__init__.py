@@ -6,7 +6,7 @@ from xlpide.jumps.merton import Merton
 
 LAWS: dict[str, type[JumpLaw]] = {law.name: law for law in (Merton, Kou)}
 
-# Black-Scholes. Solvers test ``law.rate == 0``; only the jump Greeks ask ``law is NO_JUMPS``.
+# Black-Scholes. Solvers test ``law.rate == 0``.
 NO_JUMPS = Merton(0.0, 0.0, 0.0)
 
 __all__ = ["LAWS", "NO_JUMPS", "JumpLaw", "Kou", "Merton"]

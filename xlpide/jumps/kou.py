@@ -84,9 +84,15 @@ def _reciprocal_hint(eta: float) -> str:
 
 
 def _gamma_integral(power: int, decay: float, low: Floats, high: Floats) -> Floats:
-    """∫ y^power e^(−decay·y) dy over the positive part of [low, high]."""
-    from scipy.special import gammainc, gammaincc
+    """∫ y^power e^(−decay·y) dy over the positive part of [low, high].
 
+    With power 0 and finite ends, `decay` may have either sign.
+    """
+    from scipy.special import exprel, gammainc, gammaincc
+
+    if power == 0 and decay <= 0:
+        start, length = np.maximum(low, 0), np.maximum(high, 0) - np.maximum(low, 0)
+        return np.exp(-decay * start) * length * exprel(-decay * length)
     a, b, shape = decay * np.maximum(low, 0), decay * np.maximum(high, 0), power + 1
     in_tail = gammaincc(shape, a) - gammaincc(shape, b)
     share = np.where(a > shape, in_tail, gammainc(shape, b) - gammainc(shape, a))

@@ -1,0 +1,73 @@
+"""Greeks in the model's parameters, from two more solves each."""
+
+import math
+from typing import NamedTuple
+
+from xlpide.arrays import Floats
+from xlpide.jumps import NO_JUMPS
+from xlpide.problem import Model, Problem
+
+# The Greeks that share the solves of another. Every other names its own parameter.
+SHARED = {"vanna": "vega", "volga": "vega"}
+_FIELDS = {"vega": "vol", "rho": "rate", "dividend_rho": "dividend"}
+
+# Below this chance of a jump, or share of one direction, a grid is not sized for such jumps.
+_RARE = 0.01
+
+
+class Bump(NamedTuple):
+    """Two offsets of a parameter. They keep the base grid, lest its movement show as noise."""
+
+    first: float
+    second: float
+    same_grid: bool = True
+
+
+def bump_for(problem: Problem, greek: str, size: float) -> Bump | None:
+    """Offsets of about `size` times the parameter's own scale; None if the Greek is zero."""
+    model, expiry, law = problem.model, problem.expiry, problem.model.jumps
+    if greek == "vega":
+        return _central(size * model.vol) if model.vol else None
+    if greek in _FIELDS:
+        step = size * min(model.vol / math.sqrt(expiry), 1 / expiry, 0.1)
+        own = abs(getattr(model, _FIELDS[greek]))
+        # Exercise is driven by the rates, so a small one is itself the scale.
+        return _central(min(step, 10 * size * own) if problem.american and own else step or size)
+    if greek not in law.greeks or law == NO_JUMPS or (law.rate == 0 and greek != "jump_rate"):
+        return None
+    value = law.parameters[law.greeks.index(greek)]
+    if greek == "jump_rate" and value * expiry < _RARE:
+        step = _RARE * min(1 / expiry, 10.0)
+        return Bump(step, 2 * step, same_grid=False)
+    if greek == "p_up" and min(value, 1 - value) < _RARE:
+        step = math.copysign(_RARE / (1 + law.rate * expiry), 0.5 - value)
+        return Bump(step, 2 * step, same_grid=False)
+    scales = {
+        "p_up": 1 / math.sqrt(1 + law.rate * expiry),
+        "jump_mean": min(math.hypot(model.vol * math.sqrt(expiry), law.width), 1.0)
+        / (1 + law.rate * expiry),
+        "eta_up": value - 1,
+    }
+    return _central(size * scale) if (scale := scales.get(greek, value)) else None
+
+
+def _central(step: float) -> Bump:
+    return Bump(step, -step)
+
+
+def shifted(model: Model, greek: str, offset: float) -> Model:
+    """The model with the parameter of `greek` moved."""
+    if field := _FIELDS.get(greek):
+        return model._replace(**{field: getattr(model, field) + offset})
+    law = model.jumps
+    pairs = zip(law.greeks, law.parameters, strict=True)
+    return model._replace(jumps=law.unchecked(*(p + offset * (g == greek) for g, p in pairs)))
+
+
+def derivatives(
+    base: Floats, first: Floats, second: Floats, a: Floats, b: Floats
+) -> tuple[Floats, Floats]:
+    """The slope and curvature at 0 of the parabola through values at the offsets 0, a and b."""
+    toward_first, toward_second = (first - base) / a, (second - base) / b
+    half_curvature = (toward_first - toward_second) / (a - b)
+    return toward_first - a * half_curvature, 2 * half_curvature

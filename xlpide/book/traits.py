@@ -1,0 +1,37 @@
+"""The kinds' traits and the laws' parameters as arrays, for looking up whole columns."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from xlpide.arrays import Floats
+from xlpide.jumps import LAWS, JumpLaw
+from xlpide.kinds import KINDS, Kind
+from xlpide.problem import CALL, DIGITAL_CALL
+
+LAW_NAMES = tuple(LAWS)
+LAW_PARAMETERS = 4
+
+
+def _vanilla(kind: Kind) -> int:
+    """The European with the same payoff; for a touch, which has none, the kind itself."""
+    same = (each for each in KINDS if each.family == "european" and each.payoff == kind.payoff)
+    return KINDS.index(next(same, kind))
+
+
+SIDE = np.array([1.0 if kind.payoff in (CALL, DIGITAL_CALL) else -1.0 for kind in KINDS])
+VANILLA = np.array([_vanilla(kind) for kind in KINDS], np.intp)
+IS_EUROPEAN = np.array([kind.family == "european" for kind in KINDS])
+IS_AMERICAN = np.array([kind.family == "american" for kind in KINDS])
+KNOCKS_IN = np.array([kind.knock_in for kind in KINDS])
+FIXED_PAYOUT = np.array([kind.fixed_payout for kind in KINDS])
+
+
+def law_numbers(law: JumpLaw) -> tuple[float, ...]:
+    """The law's place in LAW_NAMES, then its parameters, padded with zeros."""
+    return (LAW_NAMES.index(law.name), *law.parameters, 0.0)[: 1 + LAW_PARAMETERS]
+
+
+def law_table(laws: Sequence[JumpLaw]) -> Floats:
+    """`law_numbers` of each law, a column each."""
+    return np.array([law_numbers(law) for law in laws]).T
