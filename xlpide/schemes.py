@@ -50,7 +50,7 @@ SCHEMES: Mapping[str, Scheme] = {
         _BOTH,
         _ALL,
         order=2,
-        sizes=Sizes(8, 4096, 4096),
+        sizes=Sizes(8, 16_384, 16_384),
         options={"truncation": Number(0.0, 0.1), **_ADAPTIVE},
     ),
     "cn": Scheme(
