@@ -6,16 +6,18 @@ import numpy as np
 
 from xlpide.arrays import Floats
 from xlpide.auto.european import contracts as c
-from xlpide.kernels.jit import kernel, summing_kernel
+from xlpide.kernels.jit import inlined, kernel
 from xlpide.kernels.vector_math import normal
 
 _RATE, _MEAN, _VOL = range(c.LAW, c.LAW + 3)
-_LANES, _BLOCK = 8, 64
+_BLOCK = 64
 _NEGLIGIBLE = 1e-17
+# The normal density is zero from here on, and powers of z stay finite.
+_FAR = 40.0
 
 
 def values(table: Floats, extra: int = 0) -> Floats:
-    """The results of each contract, had `extra` more jumps been certain."""
+    """The results of each contract, had `extra` (0 or 1) more jumps been certain."""
     out = np.empty((c.RESULTS, table.shape[1]))
     _values(table, extra, out)
     return out
@@ -36,59 +38,68 @@ def jump_terms(table: Floats, base: Floats, names: set[str]) -> dict[str, Floats
 
 @kernel
 def _values(table: Floats, extra: int, out: Floats) -> None:
-    weights = np.empty(_BLOCK)
-    for i in range(table.shape[1]):
-        side, mean, spread = table[c.SIDE, i], table[_MEAN, i], table[_VOL, i] ** 2
-        mean_return = math.expm1(mean + 0.5 * spread)
-        x, centre, deviation = c.diffusion(table, i, mean_return)
-        count, variance = table[_RATE, i] * table[c.EXPIRY, i], deviation**2
-        cash = _chance(side * centre, variance, count, side * mean, spread, extra, weights)
-        shares = 0.0
-        if not table[c.DIGITAL, i]:
-            distance, step = side * (centre + variance), side * (mean + spread)
-            growth = math.exp(mean + 0.5 * spread) if mean_return < -0.5 else 1 + mean_return
-            shares = _chance(distance, variance, count * growth, step, spread, extra, weights)[0]
-            shares *= growth**extra
-        c.store(table, i, x, centre, cash, shares, out)
+    cash, shares = np.empty((5, _BLOCK)), np.empty((5, _BLOCK))
+    x, centre, growth = np.empty(_BLOCK), np.empty(_BLOCK), np.empty(_BLOCK)
+    for first in range(0, table.shape[1], _BLOCK):
+        size = min(_BLOCK, table.shape[1] - first)
+        for j in range(size):
+            i = first + j
+            side, mean, spread = table[c.SIDE, i], table[_MEAN, i], table[_VOL, i] ** 2
+            mean_return = math.expm1(mean + 0.5 * spread)
+            growth[j] = 1 + mean_return if mean > -0.5 else math.exp(mean + 0.5 * spread)
+            x[j], centre[j], deviation = c.diffusion(table, i, mean_return)
+            count, variance = table[_RATE, i] * table[c.EXPIRY, i], deviation**2
+            tilted = 0.0 if table[c.DIGITAL, i] else count * growth[j]
+            _describe(cash, j, side * centre[j], variance, count, side * mean, spread)
+            distance, step = side * (centre[j] + variance), side * (mean + spread)
+            _describe(shares, j, distance, variance, tilted, step, spread)
+        p, q = _chances(cash, size, extra), _chances(shares, size, extra)
+        for j in range(size):
+            chance = p[0, j], p[1, j], p[2, j], p[3, j], p[4, j]
+            share_chance = q[0, j] * growth[j] if extra else q[0, j]
+            c.store(table, first + j, x[j], centre[j], chance, share_chance, out)
 
 
-@summing_kernel
-def _chance(
-    distance: float,
-    variance: float,
-    count: float,
-    step: float,
-    spread: float,
-    extra: int,
-    weights: Floats,
-) -> c.Chance:
-    """P(distance + Z > 0) for Z normal about n·step with variance + n·spread, n − extra Poisson.
+@inlined
+def _describe(
+    legs: Floats, j: int, distance: float, variance: float, count: float, step: float, spread: float
+) -> None:
+    legs[0, j], legs[1, j], legs[2, j] = distance, variance, count
+    legs[3, j], legs[4, j] = step, spread
 
-    The Poisson weights start from 1 where they begin to matter and are divided by their sum, so
-    none underflows however large `count` is.
+
+@kernel
+def _chances(legs: Floats, size: int, extra: int) -> Floats:
+    """P(distance + Z > 0) with four derivatives, for `size` legs at once, one to a SIMD lane.
+
+    Z is normal about n·step with variance + n·spread, and n − extra is Poisson with mean count.
+    Its weights start from 1 where they begin to matter and are divided by their sum, so that none
+    underflows however large the count is.
     """
-    n = max(0.0, np.floor(count - 9 * math.sqrt(count)))
-    weight, total, done = 1.0, 0.0, False
-    chance = p0 = p1 = p2 = p3 = 0.0
-    while not done:
-        first, size = n + extra, 0
-        while size < _BLOCK and not done:
-            for k in range(size, size + _LANES):
-                weights[k] = weight
-                total += weight
-                n += 1
-                weight *= count / n
-            size += _LANES
-            done = n > count and weight < _NEGLIGIBLE * total
-        for k in range(size):
-            scale = 1 / math.sqrt(variance + (first + k) * spread)
-            z = (distance + (first + k) * step) * scale
+    sums = np.zeros((6, _BLOCK))
+    jumps, weights = np.empty(_BLOCK), np.ones(_BLOCK)
+    for j in range(size):
+        jumps[j] = max(0.0, np.floor(legs[2, j] - 9 * np.sqrt(legs[2, j])))
+    unfinished = size
+    while unfinished:
+        unfinished = 0
+        for j in range(size):
+            n, weight = jumps[j], weights[j]
+            scale = 1 / np.sqrt(legs[1, j] + (n + extra) * legs[4, j])
+            z = min(max((legs[0, j] + (n + extra) * legs[3, j]) * scale, -_FAR), _FAR)
             below, density = normal(z)
-            density *= weights[k] * scale
-            chance += weights[k] * below
-            p0 += density
-            if density > 0:
-                p1 -= density * scale * z
-                p2 += density * scale**2 * (z * z - 1)
-                p3 -= density * scale**3 * z * (z * z - 3)
-    return chance / total, p0 / total, p1 / total, p2 / total, p3 / total
+            density *= weight * scale
+            sums[0, j] += weight * below
+            sums[1, j] += density
+            sums[2, j] -= density * scale * z
+            sums[3, j] += density * scale**2 * (z * z - 1)
+            sums[4, j] -= density * scale**3 * z * (z * z - 3)
+            sums[5, j] += weight
+            weight *= legs[2, j] / (n + 1)
+            matters = weight > _NEGLIGIBLE * sums[5, j]
+            jumps[j], weights[j] = n + 1, weight if matters else 0.0
+            unfinished += matters
+    for k in range(5):
+        for j in range(size):
+            sums[k, j] /= sums[5, j]
+    return sums
