@@ -13,7 +13,11 @@ from xlpide_workbook.command import EXIT_HELP, CommandError, Exit, report
 # Each module has `add_commands(commands)`, which adds its parsers and gives each a default `run`,
 # a function from the parsed arguments to an exit code. All are imported on every start, so they
 # leave heavy imports to `run`.
-COMMAND_MODULES: tuple[str, ...] = ()
+COMMAND_MODULES: tuple[str, ...] = (
+    "xlpide_workbook.recalc.command",
+    "xlpide_workbook.tables.command",
+    "xlpide_workbook.addin.commands",
+)
 
 
 def main(argv: Sequence[str] | None = None) -> int:

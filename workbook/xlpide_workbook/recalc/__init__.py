@@ -1,0 +1,1 @@
+"""Recalculate a workbook without Excel: read it, evaluate it, and store the results in it."""

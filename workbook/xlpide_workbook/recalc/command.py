@@ -1,0 +1,34 @@
+"""The options of `xlpide recalc`."""
+
+import argparse
+from pathlib import Path
+
+from xlpide_workbook.command import Commands, Exit
+
+_DESCRIPTION = """\
+Evaluate a workbook's formulas, the JD_ functions among them, and write a copy that holds the
+results. Formulas that only Excel can evaluate are listed and left as they were, and so are those
+that depend on them."""
+
+
+def add_commands(commands: Commands) -> None:
+    recalc = commands.add_parser(
+        "recalc", help="recalculate a workbook without Excel", description=_DESCRIPTION
+    )
+    recalc.set_defaults(run=_run)
+    recalc.add_argument("input", type=Path, metavar="IN", help="an .xlsx or .xlsm file")
+    recalc.add_argument(
+        "-o", "--output", type=Path, required=True, metavar="OUT", help="a file of the same kind"
+    )
+    recalc.add_argument(
+        "--use-saved",
+        action="store_true",
+        help="where a formula cannot be evaluated (a market data feed, a link to another "
+        "workbook), calculate on from the value that it was saved with",
+    )
+
+
+def _run(options: argparse.Namespace) -> Exit:
+    from xlpide_workbook.recalc.run import run_recalc
+
+    return run_recalc(options.input, options.output, options.use_saved)

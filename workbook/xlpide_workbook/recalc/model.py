@@ -1,0 +1,68 @@
+"""What recalculation needs to know of a workbook."""
+
+import re
+from dataclasses import dataclass, field
+from enum import Enum, auto
+from functools import cached_property
+from typing import NamedTuple
+
+from xlpide_workbook.recalc.cells import Area, Cell, Value
+
+
+class Unsupported(Exception):
+    """A formula cannot be evaluated without Excel. The message completes "The formula ..."."""
+
+
+class Mode(Enum):
+    """What a formula does with a result of several values."""
+
+    SPILL = auto()  # takes as many cells as it needs
+    PLAIN = auto()  # written by a script, without the mark of a spill, but taken as one
+    FIXED = auto()  # entered with Ctrl+Shift+Enter: fills its range, whatever the result's size
+    SINGLE = auto()  # saved by Excel as one value: ranges intersect the formula's row or column
+    DATA_TABLE = auto()
+
+    @property
+    def spills(self) -> bool:
+        return self in (Mode.SPILL, Mode.PLAIN)
+
+
+class Formula(NamedTuple):
+    text: str  # without the "="
+    mode: Mode
+    saved: Area  # the cells that its result filled when the file was saved
+    shift: tuple[int, int] = (0, 0)  # from the cell for which a shared text was written
+
+
+class Table(NamedTuple):
+    area: Area  # with its header and totals rows
+    columns: tuple[str, ...]  # in lower case
+    header_rows: int
+    totals_rows: int
+
+
+@dataclass
+class Sheet:
+    name: str
+    merged: list[Area] = field(default_factory=list)
+    hidden_rows: list[int] = field(default_factory=list)
+
+
+@dataclass
+class Workbook:
+    """Sheets, tables and names are keyed in lower case; a name also by its sheet, or by None."""
+
+    sheets: dict[str, Sheet] = field(default_factory=dict)
+    constants: dict[Cell, Value] = field(default_factory=dict)
+    formulas: dict[Cell, Formula] = field(default_factory=dict)
+    saved: dict[Cell, Value] = field(default_factory=dict)  # formulas' results, as last saved
+    names: dict[tuple[str | None, str], str] = field(default_factory=dict)
+    tables: dict[str, Table] = field(default_factory=dict)
+    date_1904: bool = False
+    rounds_to_display: bool = False
+
+    @cached_property
+    def subtotals(self) -> list[Cell]:
+        """The cells that SUBTOTAL and AGGREGATE leave out."""
+        calls = re.compile(r"\b(SUBTOTAL|AGGREGATE)\(", re.IGNORECASE)
+        return [cell for cell, formula in self.formulas.items() if calls.search(formula.text)]

@@ -1,0 +1,101 @@
+"""Recalculate a workbook's file, and say what came of it."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from xlpide.warmup import announce_compilation
+from xlpide_workbook.command import CommandError, Exit, report
+from xlpide_workbook.output import check_output, whole_file
+from xlpide_workbook.recalc.calculation import Outcome, calculate
+from xlpide_workbook.recalc.cells import Area, Cell, Error
+from xlpide_workbook.recalc.model import Workbook
+from xlpide_workbook.recalc.package import WorkbookError
+from xlpide_workbook.recalc.reader import Source
+from xlpide_workbook.recalc.writer import with_results
+
+_ERRORS_SHOWN = 10
+
+
+class Recalculated(NamedTuple):
+    workbook: Workbook
+    outcome: Outcome
+    content: bytes
+
+
+def recalculate(content: bytes, use_saved: bool = False) -> Recalculated:
+    """Evaluate every formula of an .xlsx or .xlsm file. Raises WorkbookError for any other."""
+    source = Source(content)
+    with announce_compilation(report):
+        outcome = calculate(source.workbook, use_saved)
+    return Recalculated(source.workbook, outcome, with_results(source, outcome))
+
+
+def run_recalc(source: Path, target: Path, use_saved: bool) -> Exit:
+    check_output(target, source)
+    content = source.read_bytes()
+    try:
+        _check_suffix(source, target)
+        result = recalculate(content, use_saved)
+    except WorkbookError as error:
+        raise CommandError(f"cannot recalculate {source}: {error}") from error
+    with whole_file(target, source) as draft:
+        draft.write_bytes(result.content)
+    done, ours = len(result.outcome.areas), len(result.outcome.calling_ours)
+    total = len(result.workbook.formulas)
+    print(f"Wrote {target}: {done:,} of {total:,} formulas evaluated, {ours:,} of them with JD_.")
+    return report_gaps(result)
+
+
+def report_gaps(result: Recalculated) -> Exit:
+    """List the cells that hold errors and the formulas that were not evaluated."""
+    if result.workbook.rounds_to_display:
+        report("'Set precision as displayed' is on in this workbook; these values are not rounded.")
+    for line in (*_error_lines(result.outcome), *_unevaluated_lines(result.outcome)):
+        report(line)
+    return Exit.INCOMPLETE if result.outcome.unevaluated else Exit.OK
+
+
+def _check_suffix(source: Path, target: Path) -> None:
+    """Excel refuses a workbook whose content is not of the kind that its name states."""
+    suffixes = {path.suffix.lower() for path in (source, target)}
+    if len(suffixes) > 1 and source.suffix.lower() in (".xlsx", ".xlsm", ".xltx", ".xltm"):
+        raise CommandError(
+            f"the output keeps the input's format, so end its name in {source.suffix}"
+        )
+
+
+def _error_lines(outcome: Outcome) -> Iterator[str]:
+    errors = sorted(cell for cell, value in outcome.values.items() if isinstance(value, Error))
+    if not errors:
+        return
+    yield f"Cells that hold an error: {len(errors):,}. For a JD_ formula, JD_CHECK gives the cause."
+    yield from (f"  {cell}: {outcome.values[cell]}" for cell in errors[:_ERRORS_SHOWN])
+    if rest := Counter(cell.sheet for cell in errors[_ERRORS_SHOWN:]):
+        yield "  and " + ", ".join(f"{count:,} more on {sheet}" for sheet, count in rest.items())
+
+
+def _unevaluated_lines(outcome: Outcome) -> Iterator[str]:
+    if not outcome.unevaluated:
+        return
+    count = len(outcome.unevaluated)
+    yield f"Formulas not evaluated: {count:,}. Each keeps the value it was saved with, if any."
+    own: dict[str, list[Cell]] = defaultdict(list)
+    inherited: dict[str, list[Cell]] = defaultdict(list)
+    for cell, cause in outcome.unevaluated.items():
+        if isinstance(cause, str):
+            own[cause].append(cell)
+        else:
+            inherited[f"depends on one that {outcome.unevaluated[cause]}"].append(cell)
+    for reason, cells in (own | inherited).items():
+        yield f"  {', '.join(_runs(cells))}: the formula {reason}"
+
+
+def _runs(cells: Sequence[Cell]) -> list[str]:
+    """Every address, with neighbours in a column written as one range."""
+    runs: list[Area] = []
+    for cell in sorted(cells, key=lambda cell: (cell.sheet, cell.column, cell.row)):
+        continues = runs and runs[-1].overlaps(cell._replace(row=cell.row - 1).spread())
+        runs.append(cell.spread().joined(runs.pop()) if continues else cell.spread())
+    return [str(run) for run in runs]
