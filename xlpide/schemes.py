@@ -19,11 +19,9 @@ _ALL = (*_BARRIER, "american")
 _STEPS = Number(1, 100_000)
 _EXTRAPOLATION: dict[str, Option] = {"steps": _STEPS, "stages": Number(1, 10)}
 _ADAPTIVE: dict[str, Option] = {"steps": Number(6, 100_000), "dnorm": Number(1e-4, 1.0)}
-_CENTRAL: dict[str, Option] = {
-    "richardson": Switch(),
-    "rule": Choice(("exact", "trapezoid")),
-    "smooth": Switch(needs_n=True),
-}
+_RULE: dict[str, Option] = {"rule": Choice(("exact", "trapezoid"))}
+_DIFFERENCES: dict[str, Option] = _RULE | {"smooth": Switch(needs_n=True)}
+_CENTRAL: dict[str, Option] = _DIFFERENCES | {"richardson": Switch()}
 
 SCHEMES: Mapping[str, Scheme] = {
     "sinc": Scheme(
@@ -32,7 +30,7 @@ SCHEMES: Mapping[str, Scheme] = {
         _MERTON,
         _BARRIER,
         order=math.inf,
-        sizes=Sizes(18, 16_386, 2050, dense_until=514, offset=-2, multiple=4),
+        sizes=Sizes(18, 16_386, 1026, dense_until=130, offset=-2, multiple=4),
         options={"delta": Number(1e-8, 1.0), "precondition": Switch(), **_EXTRAPOLATION},
     ),
     "foc": Scheme(
@@ -61,6 +59,47 @@ SCHEMES: Mapping[str, Scheme] = {
         order=2,
         sizes=Sizes(8, 16_384, 2048, dense_until=128),
         options=_ADAPTIVE,
+    ),
+    "tme": Scheme(
+        "central",
+        "krylov_exponential",
+        _BOTH,
+        _BARRIER,
+        order=4,
+        sizes=Sizes(7, 65_535, 1023, dense_until=64, offset=1),
+        options=_CENTRAL,
+        defaults={"richardson": True},
+    ),
+    "laplace": Scheme(
+        "elements",
+        "laplace_inversion",
+        _BOTH,
+        _BARRIER,
+        order=2,
+        sizes=Sizes(8, 65_536, 2048, dense_until=128),
+        options=_RULE | {"richardson": Switch(), "points": Number(2, 26)},
+        refining={"richardson": True},
+        knocks_in=True,
+        shares_rung=True,
+    ),
+    "chebyshev": Scheme(
+        "chebyshev",
+        "dense_exponential",
+        _BOTH,
+        _BARRIER,
+        order=math.inf,
+        sizes=Sizes(7, 1023, 1023, dense_until=1023, offset=1),
+        options={"kernel": Choice(("dense",))},
+    ),
+    "bdf2": Scheme(
+        "moving",
+        "bdf2",
+        _BOTH,
+        _EUROPEAN,
+        order=2,
+        sizes=Sizes(9, 65_537, 1025, dense_until=129, offset=-1),
+        options=_DIFFERENCES | {"steps": _STEPS},
+        refining={"richardson": True},
     ),
     "imex": Scheme(
         "central",

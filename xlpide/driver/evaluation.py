@@ -15,6 +15,7 @@ from xlpide.method import Method
 from xlpide.problem import CALL, PUT, Affine, Model, Problem
 from xlpide.space.far_field import FarField
 from xlpide.space.task import Task, has_shares, less_forward, localise
+from xlpide.stepping.run import RUNG_REACH, rung
 
 # Shares of the tolerance. The bound behind the domain is itself some ten times too cautious.
 _TRUNCATION_SHARE = _INTEGRATOR_SHARE = 0.1
@@ -29,7 +30,7 @@ class Pricer:
         settings = dict(method.settings)
         self.scheme, self.name, self.tol = scheme, method.name, method.tol or SCHEME_TOL
         self.n = int(settings.pop("n", 0))
-        self.limits = float(settings.pop("x_min", math.nan)), float(settings.pop("x_max", math.nan))
+        self.limits = float(settings.get("x_min", math.nan)), float(settings.get("x_max", math.nan))
         inner = _GIVEN_GRID_TOL if self.n and not method.tol else _INTEGRATOR_SHARE * self.tol
         refining = {} if self.n else scheme.refining
         self.solver = Solver(scheme, {**scheme.defaults, **refining, **settings}, inner)
@@ -69,6 +70,15 @@ class Pricer:
         return np.exp(x) * np.array([u, u - slope, u - 2 * slope + bend, rate])
 
     def _localise(self, problem: Problem) -> Task:
+        expiry = problem.expiry
+        horizon = rung(expiry) * RUNG_REACH if self.scheme.shares_rung else expiry
+        task = cached(
+            ("scheme task", problem, horizon, self.tol),
+            lambda: self._domain(problem._replace(expiry=horizon)),
+        )
+        return task._replace(expiry=expiry)
+
+    def _domain(self, problem: Problem) -> Task:
         error = _TRUNCATION_SHARE * min(self.tol, SCHEME_TOL)
         if not problem.knock_in:
             return localise(problem, error)
@@ -84,7 +94,7 @@ class Pricer:
     def _direct(
         self, problem: Problem, x: Floats, model: Model, tol: float, limits: tuple[float, float]
     ) -> Floats:
-        natural = cached(("scheme task", problem, self.tol), lambda: self._localise(problem))
+        natural = self._localise(problem)
         task, forward = _within(natural, *limits), Affine()
         if not (task.high.is_barrier or task.knock_in) and math.isnan(limits[1]):
             # Less its forward a call is bounded, so rounding at large e^x cannot swamp the rest.
@@ -102,7 +112,9 @@ class Pricer:
         inside = (min(low, first) <= x) & (x <= max(high, last))
         result[:, inside] = np.where(refined.meets(x[inside]), solution.curve(x[inside]), np.nan)
         # Between a domain that the user cut short and the natural one, nothing is known.
-        for side, beyond in enumerate((x < natural.low.x + _SLACK, x > natural.high.x - _SLACK)):
+        below = first if math.isnan(limits[0]) else natural.low.x
+        above = last if math.isnan(limits[1]) else natural.high.x
+        for side, beyond in enumerate((x < below, x > above)):
             if (beyond := beyond & ~inside).any():
                 result[:, beyond] = _far_field(task, side).curve(x[beyond], model, task.expiry)
         if forward.shares:
@@ -123,10 +135,6 @@ class Pricer:
         if isinstance(outcome, str):
             raise AccuracyError(outcome)
         return outcome
-
-
-# Rounding may leave a grid's last node just short of the edge.
-_SLACK = 1e-9
 
 
 def _far_field(task: Task, side: int) -> FarField:

@@ -89,7 +89,8 @@ class Scheme(NamedTuple):
 
     `order` is that of the error in 1/n under `defaults`, infinite where it falls exponentially.
     `refining` replaces defaults when no `n` is given. With `knocks_in` the discretisation prices
-    a knock-in itself, and not by parity.
+    a knock-in itself, and not by parity. With `shares_rung` its domain suits every expiry on the
+    same `rung`, so that they can share solves.
     """
 
     space: str
@@ -102,6 +103,7 @@ class Scheme(NamedTuple):
     defaults: Mapping[str, Setting] = {}
     refining: Mapping[str, Setting] = {}
     knocks_in: bool = False
+    shares_rung: bool = False
 
 
 _COMMON: dict[str, Option] = {

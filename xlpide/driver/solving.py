@@ -1,11 +1,14 @@
 """One solve of one task on one grid, kept in the cache."""
 
 import math
-from collections.abc import Mapping
+import time
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from importlib import import_module
 from typing import Any, NamedTuple
 
 import numpy as np
+from numba.core import event
 
 from xlpide.cache import cached
 from xlpide.driver.scheme import Scheme
@@ -14,18 +17,20 @@ from xlpide.method import Setting
 from xlpide.space.curves import Curve, ExtrapolatedCurve
 from xlpide.space.task import Task
 from xlpide.stepping.run import Budget, Controls
+from xlpide.threads import single_threaded_blas
 
 _WORK_PER_NODE = 2e3  # for assembly and the curve
 
 
 class Solution(NamedTuple):
-    """A curve, with the counts of its finest grid, all its work, and the plan of each solve."""
+    """A curve, with the counts of its finest grid, the time it took, and the plan of each solve."""
 
     curve: Curve
     nodes: int
     steps: int
     iterations: float
     work: float
+    seconds: float
     plans: tuple[Any, ...]
 
 
@@ -56,13 +61,14 @@ class Solver(NamedTuple):
 
     def solve(self, task: Task, n: int, like: Solution | None = None) -> Solution:
         """The solution on grid `n`, with Richardson's if that is set; by the plans of `like`."""
-        plans = like.plans if like else (None, None)
+        plans: tuple[Any, ...] = like.plans if like else (None, None)
         coarse = self._cached(task, n, plans[0])
         if not self.settings.get("richardson"):
             return coarse
         fine = self._cached(task, self.scheme.sizes.finer(n), plans[1])
         curve = ExtrapolatedCurve(coarse.curve, fine.curve)
-        return fine._replace(curve=curve, plans=coarse.plans + fine.plans)
+        seconds, plans = coarse.seconds + fine.seconds, coarse.plans + fine.plans
+        return fine._replace(curve=curve, seconds=seconds, plans=plans)
 
     def _cached(self, task: Task, n: int, plan: Any) -> Solution:
         def attempt() -> Solution | str:
@@ -88,16 +94,28 @@ class Solver(NamedTuple):
         kernel = "dense" if n <= sizes.dense_until else "fast"
         settings = {"kernel": kernel, **self.settings, "n": n}
         fineness = (n + sizes.offset) / (self.coarsest(task) + sizes.offset)
-        system = import_module(f"xlpide.space.{scheme.space}").discretise(task, n, settings)
-        controls = Controls(task.expiry, self.tol, fineness, settings, budget, plan)
-        run = import_module(f"xlpide.stepping.{scheme.stepping}").integrate(system, controls)
-        if not (np.isfinite(run.values).all() and np.isfinite(run.rates).all()):
-            raise AccuracyError("its solution is not finite")
-        curve = system.curve(run.values, run.rates, task.expiry)
-        _check_bounds(curve, task)
-        return Solution(
-            curve, run.values.size, run.steps, run.iterations, budget.spent, (run.plan,)
-        )
+        space = import_module(f"xlpide.space.{scheme.space}")
+        stepping = import_module(f"xlpide.stepping.{scheme.stepping}")
+        with _stopwatch() as times, single_threaded_blas():
+            system = space.discretise(task, n, settings)
+            budget.spend(system.assembly_work)
+            controls = Controls(task.expiry, self.tol, fineness, settings, budget, plan)
+            run = stepping.integrate(system, controls)
+            if not (np.isfinite(run.values).all() and np.isfinite(run.rates).all()):
+                raise AccuracyError("its solution is not finite")
+            curve = system.curve(run.values, run.rates, task.expiry)
+            _check_bounds(curve, task)
+        counts = run.values.size, run.steps, run.iterations
+        return Solution(curve, *counts, budget.spent, sum(times), (run.plan,))
+
+
+@contextmanager
+def _stopwatch() -> Iterator[list[float]]:
+    """Terms that add up to the seconds within the block, less those that numba spent compiling."""
+    times = [-time.perf_counter()]
+    with event.install_timer("numba:compiler_lock", lambda seconds: times.append(-seconds)):
+        yield times
+    times.append(time.perf_counter())
 
 
 def _check_bounds(curve: Curve, task: Task) -> None:

@@ -4,7 +4,7 @@ numba cannot call scipy's FFT. A convolution needs no spectrum in order, so this
 reversal: `_forward` leaves the frequencies scrambled and `_backward` takes them so. A real
 skew-circulant of order 2N is a complex circulant of order N, once its two halves are taken as real
 and imaginary parts and twisted by exp(iπj/2N). Complex vectors are held as (2, N) real arrays, so
-that the butterflies use SIMD lanes.
+that the butterflies use SIMD lanes; unsigned indices spare numba a test for each.
 """
 
 from functools import lru_cache
@@ -29,39 +29,58 @@ def rotations(size: int) -> Floats:
 
 
 @inlined
-def _split(ar: Floats, ai: Floats, br: Floats, bi: Floats, cos: Floats, sin: Floats) -> None:
-    for j in range(cos.size):
-        dr, di = ar[j] - br[j], ai[j] - bi[j]
-        ar[j], ai[j] = ar[j] + br[j], ai[j] + bi[j]
-        br[j], bi[j] = dr * cos[j] - di * sin[j], dr * sin[j] + di * cos[j]
+def _load(re: Floats, im: Floats, at: int) -> tuple[complex, ...]:
+    a, b = complex(re[at], im[at]), complex(re[at + 1], im[at + 1])
+    return a, b, complex(re[at + 2], im[at + 2]), complex(re[at + 3], im[at + 3])
 
 
 @inlined
-def _merge(ar: Floats, ai: Floats, br: Floats, bi: Floats, cos: Floats, sin: Floats) -> None:
-    for j in range(cos.size):
-        tr, ti = br[j] * cos[j] + bi[j] * sin[j], bi[j] * cos[j] - br[j] * sin[j]
-        br[j], bi[j] = ar[j] - tr, ai[j] - ti
-        ar[j], ai[j] = ar[j] + tr, ai[j] + ti
+def _store(re: Floats, im: Floats, at: int, four: tuple[complex, ...]) -> None:
+    for j in range(4):
+        re[at + j], im[at + j] = four[j].real, four[j].imag
+
+
+@inlined
+def _fan_out(a: complex, b: complex, c: complex, d: complex) -> tuple[complex, ...]:
+    """The scrambled transform of four points."""
+    even, odd, turned = a + c, b + d, complex((b - d).imag, (d - b).real)
+    return even + odd, even - odd, a - c + turned, a - c - turned
+
+
+@inlined
+def _fan_in(a: complex, b: complex, c: complex, d: complex) -> tuple[complex, ...]:
+    """Four times the inverse of `_fan_out`."""
+    even, odd, turned = a + b, c + d, complex((d - c).imag, (c - d).real)
+    return even + odd, a - b + turned, even - odd, a - b - turned
 
 
 @kernel
 def _forward(re: Floats, im: Floats, cos: Floats, sin: Floats) -> None:
-    half = re.size // 2
-    while half:
-        c, s = cos[half : 2 * half], sin[half : 2 * half]
-        for a in range(0, re.size, 2 * half):
-            _split(re[a:], im[a:], re[a + half :], im[a + half :], c, s)
-        half //= 2
+    size, half = np.uintp(re.size), np.uintp(re.size // 2)
+    while half > 2:
+        for start in range(np.uintp(0), size, half + half):
+            for j in range(half):
+                a, b, c, s = start + j, start + half + j, cos[half + j], sin[half + j]
+                ar, ai, br, bi = re[a], im[a], re[b], im[b]
+                re[a], im[a] = ar + br, ai + bi
+                re[b], im[b] = (ar - br) * c - (ai - bi) * s, (ar - br) * s + (ai - bi) * c
+        half >>= np.uintp(1)
+    for k in range(re.size // 4):
+        _store(re, im, 4 * k, _fan_out(*_load(re, im, 4 * k)))
 
 
 @kernel
 def _backward(re: Floats, im: Floats, cos: Floats, sin: Floats) -> None:
-    half = 1
-    while half < re.size:
-        c, s = cos[half : 2 * half], sin[half : 2 * half]
-        for a in range(0, re.size, 2 * half):
-            _merge(re[a:], im[a:], re[a + half :], im[a + half :], c, s)
-        half *= 2
+    for k in range(re.size // 4):
+        _store(re, im, 4 * k, _fan_in(*_load(re, im, 4 * k)))
+    size, half = np.uintp(re.size), np.uintp(4)
+    while half < size:
+        for start in range(np.uintp(0), size, half + half):
+            for j in range(half):
+                a, b, c, s = start + j, start + half + j, cos[half + j], sin[half + j]
+                ar, ai, br, bi = re[a], im[a], re[b] * c + im[b] * s, im[b] * c - re[b] * s
+                re[a], im[a], re[b], im[b] = ar + br, ai + bi, ar - br, ai - bi
+        half += half
 
 
 @kernel

@@ -15,7 +15,7 @@ class Toeplitz(NamedTuple):
     """A real matrix that is constant along its diagonals, and need not be square.
 
     It is the corner of a skew-circulant, so a product costs O(n log n). Sizes at or just under a
-    power of two waste least.
+    power of two waste least. A matrix of zeros has no spectrum, and costs nothing.
     """
 
     column: Floats
@@ -26,19 +26,28 @@ class Toeplitz(NamedTuple):
     @classmethod
     def of(cls, column: Floats, row: Floats) -> "Toeplitz":
         """From its first column and first row; the corner is the column's."""
+        if not (column.any() or row.any()):
+            return cls(frozen(column), frozen(row), *[frozen(np.empty((0, 0)))] * 2)
         size = max(16, 1 << (max(column.size, row.size) - 1).bit_length())
         embedded = np.zeros(2 * size)
         embedded[: column.size] = column
         embedded[2 * size - row.size + 1 :] = -row[:0:-1]
         return cls(frozen(column), frozen(row), skew_spectrum(embedded), rotations(size))
 
+    @classmethod
+    def of_diagonals(cls, diagonals: Floats) -> "Toeplitz":
+        """The square matrix with these 2n − 1 diagonals, lowest first."""
+        return cls.of(diagonals[diagonals.size // 2 :: -1], diagonals[diagonals.size // 2 :])
+
     @property
     def cost(self) -> float:
         size = self.table.shape[1]
-        return 300 + 1.5 * size * math.log2(size)
+        return 300 + size * math.log2(size + 1)
 
     @kernel
     def __matmul__(self, vector: Floats) -> Floats:
+        if self.spectrum.size == 0:
+            return np.zeros(self.column.size)
         return skew_product(self.spectrum, self.table, vector, self.column.size)
 
     def dense(self) -> Floats:

@@ -17,7 +17,8 @@ class System:
 
     `mass` (M), `local` (L) and `jumps` (J) are operators of `xlpide.kernels.operators`. L holds
     the derivatives and −(r + λ); J is about `intensity` (λ) times M in size. `key` names all that
-    the three depend on, so that factorisations can be cached under it.
+    the three depend on, so that factorisations can be cached under it. Where assembly or
+    `implicit` costs more than O(n), its work is stated, and is charged to the budget.
 
     The methods suit tridiagonal M and L, and unknowns that are the values at the inner `nodes`,
     with `edges` (3, 2) the far-field terms at the outer two. Other discretisations override them.
@@ -34,6 +35,8 @@ class System:
     nodes: Floats
     edges: Floats
     obstacle: Floats | None = None
+    assembly_work: float = 0.0
+    implicit_work: float = 0.0
 
     def forcing(self, time: float) -> Floats:
         return np.exp(-self.decays * time) @ self.loads

@@ -12,7 +12,6 @@ from xlpide.errors import AccuracyError
 from xlpide.jumps import JumpLaw
 from xlpide.kernels.operators import Dense, Operator, frozen
 from xlpide.kernels.toeplitz import Toeplitz
-from xlpide.kernels.tridiagonal import Tridiagonal
 from xlpide.problem import Payoff
 from xlpide.space.task import Task
 
@@ -57,37 +56,36 @@ def jump_weights(law: JumpLaw, h: float, reach: int, exact: bool) -> JumpWeights
     return cached(("jump weights", law, h, reach, exact), build)
 
 
-def check_sampling(task: Task, h: float) -> None:
-    """Refuse to sample a density on a grid so coarse that the samples gain or lose much mass."""
+def is_exact(task: Task, h: float, settings: Mapping[str, Any]) -> bool:
+    """Whether `rule` is exact. The other is refused where its samples gain or lose much mass."""
     law = task.sizing.jumps
-    if law.rate == 0:
-        return
+    if settings.get("rule", "exact") == "exact" or law.rate == 0:
+        return True
     if law.width > h / 4:
         low, high = np.clip(np.array(law.support(1e-9)) / h, -1e6, 1e6)
         y = h * np.arange(np.floor(low), np.ceil(high) + 1)
-        if abs(h * law.density(y).sum() - 1) * law.rate * task.expiry < 0.05:
-            return
-    raise AccuracyError("the grid is too coarse to sample the jump density; try rule=exact")
+        if abs(h * law.density(y).sum() - 1) * law.rate * task.expiry < 0.1:
+            return False
+    raise AccuracyError("the grid is too coarse to sample the jump density, as its rule must")
 
 
 def jump_operator(key: Any, diagonals: Floats, settings: Mapping[str, Any]) -> Operator:
     """The Toeplitz matrix with these 2n − 1 diagonals, lowest first, as `kernel` asks."""
-    n = (diagonals.size + 1) // 2
-    if not diagonals.any():
-        return Tridiagonal.of(n, 0.0, 0.0, 0.0)
 
     def build() -> Operator:
-        matrix = Toeplitz.of(diagonals[n - 1 :: -1], diagonals[n - 1 :])
-        return matrix if settings["kernel"] == "fast" else Dense(frozen(matrix.dense()))
+        matrix = Toeplitz.of_diagonals(diagonals)
+        plain = settings["kernel"] == "dense" and diagonals.any()
+        return Dense(frozen(matrix.dense())) if plain else matrix
 
     return cached(("jump matrix", key, settings["kernel"]), build)
 
 
-def payoff_moments(payoff: Payoff, nodes: Floats, degree: int) -> Floats:
+def payoff_moments(payoff: Payoff, nodes: Floats, degree: int, edges: Floats) -> Floats:
     """∫ payoff·ℓ dx / h for each node, where ℓ is its piecewise Lagrange basis of odd `degree`.
 
     As initial values, these make the error independent of where the strike falls in its cell, to
-    order degree + 1. Point values would leave an erratic h² term that spoils extrapolation.
+    order degree + 1. Point values would leave an erratic h² term that spoils extrapolation. The
+    straight line between the values at the `edges` is kept as it is, and only the rest integrated.
     """
     cells, h = nodes.size - 1, nodes[1] - nodes[0]
     strike = np.clip(-nodes[0] / h, 0, cells)
@@ -99,10 +97,12 @@ def payoff_moments(payoff: Payoff, nodes: Floats, degree: int) -> Floats:
     pieces = np.where(places < strike, payoff.below.cash, payoff.above.cash)
     if payoff.below.shares or payoff.above.shares:
         pieces += np.where(places < strike, payoff.below.shares, payoff.above.shares) * np.exp(x)
+    pieces -= edges[0] + (edges[1] - edges[0]) * places / cells
     powers, local = np.empty((degree + 1, first.size)), places - first[:, None]
     term = pieces * lengths * _WEIGHTS
     for power in range(degree + 1):
         powers[power], term = term @ np.ones(_POINTS.size), term * local
     shares = np.linalg.solve(np.vander(np.arange(degree + 1.0), increasing=True).T, powers)
     owners = first + np.arange(degree + 1)[:, None]
-    return np.bincount(owners.ravel(), shares.ravel(), cells + 1).astype(float)
+    line = np.linspace(edges[0], edges[1], cells + 1)
+    return line + np.bincount(owners.ravel(), shares.ravel(), cells + 1)

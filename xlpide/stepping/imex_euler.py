@@ -20,8 +20,10 @@ from xlpide.space.system import System
 from xlpide.stepping.run import Controls, Run
 
 # Bulirsch's sequence: nearly as cheap as 1, 2, 3, …, which would magnify rounding 10⁴ times.
-_COUNTS = (1, 2, 3, 4, 6, 8, 12, 16, 24, 32)
-_MOST_HALVINGS = 12
+# A step in the payoff looks alike at every scale, so more stages help it, but not shorter sections.
+_COUNTS = (1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64, 96, 128, 192, 256)
+_MOST_HALVINGS = 8
+_PATIENCE = 9
 _STAGE_WORK = 5e4
 
 
@@ -61,6 +63,7 @@ class _Stepper:
 
     def march(self, values: Floats, start: float, length: float, count: int) -> Floats:
         system, step = self.system, length / count
+        self.budget.spend(system.implicit_work)
         implicit = cached(("implicit", system.key, step), lambda: system.implicit(step))
         explicit = system.mass.cost + system.jumps.cost + system.loads.size
         self.budget.spend(_STAGE_WORK + (count + 4) * (explicit + implicit.cost))
@@ -100,12 +103,15 @@ def _follow(stepper: _Stepper, plan: Sequence[Section]) -> Floats:
 def _cross(
     stepper: _Stepper, values: Floats, start: float, length: float, tol: float
 ) -> tuple[Floats, Section] | None:
-    """The first entry of the tableau's diagonal that is within `tol` of the one before, if any."""
-    best = values
+    """The diagonal's first entry within `tol` of the one before, unless the tableau stalls."""
+    best, before = values, math.inf
     for row in stepper.tableau(values, start, length, _COUNTS):
-        change, best = np.abs(row[-1] - best), row[-1]
-        if len(row) > 2 and np.max(change / np.maximum(1, np.abs(best))) <= tol:
-            return best, (length, _COUNTS[: len(row)])
+        change = np.max(np.abs(row[-1] - best) / np.maximum(1, np.abs(row[-1])))
+        if len(row) > 2 and change <= tol:
+            return row[-1], (length, _COUNTS[: len(row)])
+        if len(row) > _PATIENCE and change > before / 1.5:
+            break
+        best, before = row[-1], change
     return None
 
 

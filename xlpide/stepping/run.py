@@ -1,5 +1,6 @@
 """What an integrator is told, and what it reports."""
 
+import math
 from collections.abc import Hashable, Mapping
 from typing import Any, NamedTuple
 
@@ -8,6 +9,15 @@ from xlpide.errors import AccuracyError
 
 # For one solve. A unit is about a nanosecond of a present-day core.
 MAX_WORK = 4e9
+
+
+# The greatest ratio between an expiry and its `rung`.
+RUNG_REACH = 2**0.25
+
+
+def rung(expiry: float) -> float:
+    """The nearest power of √2. Expiries on one rung can share a domain and a contour."""
+    return 2 ** (round(2 * math.log2(expiry)) / 2)
 
 
 class Budget:

@@ -1,0 +1,161 @@
+"""Lee and Sheen's Laplace transformation method: Example 5.1 and its tables, and Example 5.2."""
+
+import math
+import os
+from functools import cache, partial
+from unittest.mock import patch
+
+import numpy as np
+
+from benchmarks.paper_tables.table import BestRow, Column, Table, count, error, exact, near, solve
+from benchmarks.timing import best_time
+from xlpide.cache import clear_cache
+from xlpide.jumps import Merton
+from xlpide.kernels.contour import Contour
+from xlpide.problem import PUT, Model, Problem
+from xlpide.space import elements
+from xlpide.space.task import localise
+from xlpide.stepping.laplace_inversion import transforms
+from xlpide.threads import THREADS_VARIABLE
+
+_PUT = Problem(Model(0.03, 0.0, 0.3, Merton(0.5, 0.0, 0.35)), 1.0, PUT)
+_STRIKE = 100.0
+_SETTINGS = {"x_min": -5.0, "x_max": 5.0, "points": 15, "kernel": "fast"}
+_SIZES = 16, 32, 64, 128, 256, 512, 1024, 2048
+
+
+def _errors(n, **settings):
+    """The L² norm of the piecewise linear solution's error, and the largest error at a node."""
+    nodes, (places, weights) = np.linspace(-5, 5, n + 1), np.polynomial.legendre.leggauss(3)
+    values = solve("laplace", _PUT, nodes, **_SETTINGS | settings, n=n)[0]
+    x = (nodes[:-1, None] + 5 / n * (places + 1)).ravel()
+    squares = (np.interp(x, nodes, values) - exact(_PUT, x)).reshape(n, -1) ** 2
+    norms = math.sqrt(5 / n * (squares @ weights).sum()), np.abs(values - exact(_PUT, nodes)).max()
+    return [_STRIKE * norm for norm in norms]
+
+
+@cache
+def _sweeps():
+    """At each point, to the tolerance that the paper's 1e-5 gives the price."""
+    task = localise(_PUT, 1e-6)
+    task = task._replace(low=task.low._replace(x=-5.0), high=task.high._replace(x=5.0))
+    system = elements.discretise(task, 1024, _SETTINGS)
+    return [solve.iterations for solve in transforms(system, system.initial, 0.0, 15, 1.0, 1e-9)]
+
+
+def _point(j):
+    z = Contour.of(15, 1.0).points[j]
+    return z.real, z.imag, _sweeps()[j]
+
+
+def seconds_on(threads, n):
+    """The time of a whole solve of Example 5.1 on so many threads."""
+    with patch.dict(os.environ, {THREADS_VARIABLE: str(threads)}):
+        return best_time(partial(solve, "laplace", _PUT, **_SETTINGS, n=n), 9, before=clear_cache)
+
+
+def _speed_up(threads):
+    if threads > (os.cpu_count() or 1):
+        return [None]
+    return [1.0 if threads == 1 else seconds_on(1, 2048) / seconds_on(threads, 2048)]
+
+
+def _knock_in(spot):
+    knock_in, x = _PUT._replace(lower=math.log(0.8), knock_in=True), np.log([spot / _STRIKE])
+    price = _STRIKE * solve("laplace", knock_in, x, **_SETTINGS, n=1024)[0][0]
+    by_parity = _STRIKE * solve("chebyshev", knock_in, x, tol=1e-8)[0][0]
+    return price, abs(price - by_parity)
+
+
+def _spatial(number, rule, l2, largest):
+    return Table(
+        f"laplace: Lee and Sheen, Table {number}, European put, rule={rule}",
+        "Nx",
+        (error("L² error"), error("max error")),
+        dict(zip(_SIZES, zip(l2, largest, strict=True), strict=True)),
+        partial(_errors, rule=rule),
+        cheap=6,
+    )
+
+
+_CONTOUR_ERRORS = 0.653, 1.561e-2, 3.636e-4, 1.2e-4, 1.04e-4, 1.041e-4, 1.042e-4, 1.042e-4
+
+TABLES = (
+    _spatial(
+        1,
+        "exact",
+        (1.491, 0.4115, 0.1052, 2.645e-2, 6.622e-3, 1.656e-3, 4.141e-4, 1.036e-4),
+        (0.6955, 0.1797, 5.755e-2, 1.46e-2, 3.68e-3, 9.215e-4, 2.305e-4, 5.76e-5),
+    ),
+    _spatial(
+        2,
+        "trapezoid",
+        (2.149, 0.4314, 0.1068, 2.665e-2, 6.661e-3, 1.665e-3, 4.161e-4, 1.04e-4),
+        (3.602, 0.7427, 0.1857, 4.648e-2, 1.167e-2, 2.918e-3, 7.295e-4, 1.823e-4),
+    ),
+    Table(
+        "laplace: Lee and Sheen, Table 3, contour points at Nx = 2048",
+        "Nz",
+        (error("L² error"),),
+        {3 * k: (printed,) for k, printed in enumerate(_CONTOUR_ERRORS, 1)},
+        lambda points: _errors(2048, points=points, rule="trapezoid")[:1],
+        cheap=5,
+    ),
+    Table(
+        "laplace: Lee and Sheen, Table 4, sweeps of the splitting at Nx = 1024",
+        "point",
+        (near("Re z", 0.011, ".2f"), near("Im z", 0.011, ".2f"), count("sweeps")),
+        {
+            0: (5.28, 0.0, 13),
+            1: (5.22, 1.23, 13),
+            2: (5.01, None, 13),
+            3: (4.65, 3.75, 13),
+            4: (4.14, 5.05, 12),
+            5: (3.45, 6.41, 12),
+            6: (2.56, 7.83, 12),
+            7: (1.43, 9.35, 11),
+            9: (-1.77, 12.82, 10),
+            10: (-4.06, 14.88, 10),
+            11: (-7.08, 17.31, 9),
+            12: (-11.24, 20.31, 9),
+            13: (-17.54, 24.40, 8),
+            14: (-29.15, 31.13, 8),
+        },
+        _point,
+        cheap=14,
+        note="The paper leaves out point 8, and misprints Im z of point 2 as 2.38. "
+        "Here a point of small weight is solved less tightly, and so takes fewer sweeps.",
+    ),
+    Table(
+        "laplace: Lee and Sheen, Table 5, threads at Nx = 2048",
+        "threads",
+        (Column("speed-up", ".2f"),),
+        {1: (1.0,), 2: (None,), 3: (2.72,), 5: (4.5,), 15: (13.46,)},
+        _speed_up,
+        cheap=0,
+        note="Rows that need more cores than this machine has are blank. The paper's solve takes "
+        "34 s. Ours takes milliseconds, so assembly, which is not threaded, weighs on it.",
+    ),
+    Table(
+        "laplace: Lee and Sheen, Example 5.2, knock-in put with its barrier at 80",
+        "spot",
+        (Column("price", ".5f"), error("error")),
+        dict.fromkeys((81, 90, 100, 120, 150), (None, 7.295e-4)),
+        _knock_in,
+        cheap=5,
+        note="The paper only plots it. The error is against chebyshev's price by parity, and is "
+        "set beside the vanilla's in Table 2 on the same grid.",
+    ),
+)
+
+BEST_ROWS = (
+    BestRow(
+        "laplace",
+        "Lee and Sheen, Table 1",
+        _PUT,
+        _SETTINGS | {"n": 2048},
+        _STRIKE,
+        _STRIKE * exact(_PUT, 0.0)[0],
+        5.76e-5,
+    ),
+)
