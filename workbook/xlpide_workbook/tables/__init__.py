@@ -1,0 +1,1 @@
+"""`xlpide book`: tables of trades in CSV and xlsx files, priced without Excel."""

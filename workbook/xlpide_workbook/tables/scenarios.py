@@ -1,0 +1,88 @@
+"""Shocks to spot and vol."""
+
+import re
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from xlpide.arrays import Ints
+from xlpide.book.trades import Trades
+from xlpide.errors import Fault, InputError, RangeError
+from xlpide.kinds import KINDS
+from xlpide.limits import MAX_VOL
+from xlpide.text.number import require_number
+
+MAX_SCENARIOS = 1000
+_MAX_RISE = 100.0
+
+_IS_TOUCH = np.array([kind.is_touch for kind in KINDS])
+
+
+class Scenario(NamedTuple):
+    """`spot` is a relative move, and `vol` is added to the diffusion's vol."""
+
+    spot: float = 0.0
+    vol: float = 0.0
+
+    def __str__(self) -> str:
+        return " ".join(f"{name} {percent(size)}" for name, size in self._asdict().items() if size)
+
+    def apply(self, trades: Trades) -> tuple[Trades, Ints, dict[int, Fault]]:
+        """The shocked trades, their rows, and the rows that the shock takes out of range."""
+        factor = 1 + self.spot
+        # A barrier that has been hit stays hit, so it moves with the spot.
+        hit = (trades.spot <= trades.lower) | (trades.spot >= trades.upper)
+        levels = np.where(hit, factor, 1.0)
+        shocked = trades._replace(
+            spot=trades.spot * factor,
+            vol=trades.vol + self.vol,
+            lower=trades.lower * levels,
+            upper=trades.upper * levels,
+            strike=trades.strike * np.where(_IS_TOUCH[trades.kind], levels, 1.0),
+        )
+        valid = (shocked.vol >= 0) & (shocked.vol <= MAX_VOL)
+        faults: dict[int, Fault] = {
+            row: RangeError(f"vol must lie from 0% to {MAX_VOL:.0%}; got {shocked.vol[row]:.10g}.")
+            for row in np.flatnonzero(~valid).tolist()
+        }
+        rows = np.flatnonzero(valid)
+        return shocked.take(rows), rows, faults
+
+
+class Ladder(NamedTuple):
+    """Every spot shock with every vol shock. Both hold 0 and ascend."""
+
+    spots: list[float]
+    vols: list[float]
+
+    @classmethod
+    def parse(cls, spots: Sequence[str], vols: Sequence[str]) -> "Ladder":
+        ladder = cls(_shocks(spots, "--spot-shocks"), _shocks(vols, "--vol-shocks"))
+        if ladder.spots[0] <= -1:
+            raise RangeError(f"--spot-shocks must be above -100%; got {percent(ladder.spots[0])}.")
+        if ladder.spots[-1] > _MAX_RISE:
+            rule = f"be at most {percent(_MAX_RISE)}"
+            raise RangeError(f"--spot-shocks must {rule}; got {percent(ladder.spots[-1])}.")
+        if (size := len(ladder.spots) * len(ladder.vols)) > MAX_SCENARIOS:
+            raise RangeError(f"the shocks must give at most {MAX_SCENARIOS} scenarios; got {size}.")
+        return ladder
+
+    @property
+    def scenarios(self) -> list[Scenario]:
+        """All but the one without a shock."""
+        return [Scenario(spot, vol) for vol in self.vols for spot in self.spots if spot or vol]
+
+
+def percent(size: float) -> str:
+    return f"{100 * size:+.10g}%" if size else "0%"
+
+
+def _shocks(texts: Sequence[str], option: str) -> list[float]:
+    sizes = {0.0}
+    for text in re.findall(r"[^\s,;]+", " ".join(texts)):
+        size = require_number(text, option)
+        if abs(size) >= 1 and not text.endswith("%"):
+            raise InputError(f"{option} takes percentages or fractions; got {text}. Write {text}%.")
+        sizes.add(size)
+    return sorted(sizes)

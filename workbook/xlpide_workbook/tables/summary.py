@@ -1,0 +1,84 @@
+"""A book's totals and its ladder. A row that is left out of one is counted and named."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+
+from xlpide.arrays import Bools, Floats
+from xlpide.book.measures import UNITS
+from xlpide_workbook.tables.grid import Cell
+from xlpide_workbook.tables.results import VALUE_ERROR, Results, position_title
+from xlpide_workbook.tables.scenarios import Ladder, Scenario, percent
+from xlpide_workbook.tables.table import Table
+
+_LISTED_ROWS = 10
+
+
+class Summary(NamedTuple):
+    """A small table, whose first row is its header."""
+
+    name: str
+    caption: str
+    rows: list[list[Cell]]
+
+    def __str__(self) -> str:
+        texts = [[_shown(cell) for cell in row] for row in self.rows]
+        widths = [max(map(len, column)) for column in zip(*texts, strict=True)]
+        aligns = [str.ljust if isinstance(cell, str) else str.rjust for cell in self.rows[1]]
+        lines = (
+            "  ".join(align(text, n) for align, text, n in zip(aligns, row, widths, strict=True))
+            for row in texts
+        )
+        return "\n".join((self.caption, *(f"  {line}".rstrip() for line in lines)))
+
+
+def summaries(table: Table, results: Results, ladder: Ladder) -> list[Summary]:
+    """The totals, if there are quantities, and the ladder, if there are shocks."""
+    totals = [_totals(table, results)] if results.positions else []
+    return totals + ([_ladder(table, results, ladder)] if results.pnl else [])
+
+
+def _totals(table: Table, results: Results) -> Summary:
+    whole = _whole_rows(results.positions.values())
+    rows: list[list[Cell]] = [["measure", "total" if whole.all() else "incomplete total", "unit"]]
+    for name in results.units:
+        title = position_title(name)
+        rows.append([title, _total(results.positions[title], whole), UNITS[name]])
+    return Summary("Totals", _caption("Totals", table, whole), rows)
+
+
+def _ladder(table: Table, results: Results, ladder: Ladder) -> Summary:
+    whole = _whole_rows(results.pnl.values())
+    pnl = results.pnl | {Scenario(): np.zeros(len(whole))}
+    rows: list[list[Cell]] = [["shock", *(f"vol {percent(vol)}" for vol in ladder.vols)]]
+    for spot in ladder.spots:
+        totals = (_total(pnl[Scenario(spot, vol)], whole) for vol in ladder.vols)
+        rows.append([f"spot {percent(spot)}", *totals])
+    subject = "Scenario P&L" if results.positions else "Scenario P&L, at a quantity of 1,"
+    return Summary("Ladder", _caption(subject, table, whole), rows)
+
+
+def _whole_rows(columns: Iterable[Floats]) -> Bools:
+    """The rows with a value in every column, so that all totals are of the same positions."""
+    return np.logical_and.reduce([~np.isnan(column) for column in columns])
+
+
+def _total(column: Floats, whole: Bools) -> Cell:
+    return float(column[whole].sum()) if whole.any() else VALUE_ERROR
+
+
+def _caption(subject: str, table: Table, whole: Bools) -> str:
+    missing = np.flatnonzero(~whole)
+    if len(missing) == 0:
+        return f"{subject} of all {len(whole):,} rows"
+    listed = ", ".join(str(table.row_numbers[row]) for row in missing[:_LISTED_ROWS])
+    more = f" and {len(missing) - _LISTED_ROWS:,} more" if len(missing) > _LISTED_ROWS else ""
+    return (
+        f"INCOMPLETE: {subject} of only {whole.sum():,} of {len(whole):,} rows, "
+        f"leaving out input row{'s' * (len(missing) > 1)} {listed}{more}"
+    )
+
+
+def _shown(cell: Cell) -> str:
+    return f"{cell:,.4f}" if isinstance(cell, float) else str(cell)

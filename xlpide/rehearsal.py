@@ -1,0 +1,118 @@
+"""Small calls that between them reach every numba kernel, with every type that it is given.
+
+Kinds, laws, schemes and their settings come from their tables. A kernel that only an unusual
+contract reaches needs a market here; tests/addin/test_warmup.py names any that is left out.
+"""
+
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from functools import partial
+from itertools import chain, product
+from typing import Any, NamedTuple
+
+from xlpide import api
+from xlpide.book.measures import MEASURES, PRICE
+from xlpide.book.valuation import value
+from xlpide.driver.scheme import Choice, Scheme, Switch, known_options
+from xlpide.errors import AccuracyError
+from xlpide.jumps import NO_JUMPS, JumpLaw, Kou, Merton
+from xlpide.kinds import KINDS, Kind
+from xlpide.reading import read_book
+
+
+class _Market(NamedTuple):
+    expiry: float = 0.5
+    rate: float = 0.05
+    dividend: float = 0.02
+    vol: float = 0.25
+
+
+_SPOTS, _STRIKE, _LOWER, _UPPER = [100.0, 96.0], 100.0, 80.0, 125.0
+_LAWS = NO_JUMPS, Merton(0.5, -0.1, 0.15), Kou(0.5, 0.3, 25.0, 10.0)
+_USUAL = _Market()
+_UNUSUAL = (
+    # An American put has two exercise boundaries.
+    _Market(rate=-0.01, dividend=-0.04, vol=0.1),
+    # The drift outruns the diffusion.
+    _Market(expiry=2.0, rate=0.1, vol=0.02),
+    _Market(expiry=1e-4),
+)
+_CELLS = 32
+
+
+def stages() -> Iterator[tuple[str, Callable[[], None]]]:
+    """Each part of the rehearsal under its name, the most used first."""
+    from xlpide.schemes import SCHEMES
+
+    for family in dict.fromkeys(kind.family for kind in KINDS):
+        yield f"{family} options", partial(_auto, [k for k in KINDS if k.family == family])
+    yield "implied vol", _implied_vol
+    yield "calibration", _calibration
+    for name, scheme in SCHEMES.items():
+        yield f"method {name}", partial(_scheme, name, scheme)
+
+
+def _contract(kind: Kind, law: JumpLaw, market: _Market = _USUAL) -> dict[str, Any]:
+    return {
+        "kind": kind.name,
+        "strike": _STRIKE,
+        **market._asdict(),
+        "jumps": law,
+        "lower": _LOWER if kind.barriers in ("lower", "both", "any") else None,
+        "upper": _UPPER if kind.barriers in ("upper", "both") else None,
+    }
+
+
+def _value(contract: dict[str, Any], names: tuple[str, ...] = PRICE) -> None:
+    """One cell, then a book. A refusal has run the kernels as well as a price has."""
+    with suppress(AccuracyError):
+        api.price(spot=_SPOTS[0], **contract)
+    value(read_book(spot=_SPOTS, **contract).trades, names)
+
+
+def _auto(kinds: list[Kind]) -> None:
+    for kind, law in product(kinds, _LAWS):
+        _value(_contract(kind, law), MEASURES)
+    for kind, law, market in product(kinds[:2], _LAWS, _UNUSUAL):
+        _value(_contract(kind, law, market))
+
+
+def _scheme(name: str, scheme: Scheme) -> None:
+    # The second of a family is a put; the last is a digital or a touch.
+    families = [[kind for kind in KINDS if kind.family == family] for family in scheme.families]
+    kinds = [kind for family in families for kind in dict.fromkeys((family[1], family[-1]))]
+    laws = [law for law in _LAWS if law.rate == 0 or law.name in scheme.laws]
+    fixed = f"{name} n={scheme.sizes.covering(_CELLS)}"
+    for kind, law in product(kinds, laws):
+        for settings in _settings(scheme):
+            _value(_contract(kind, law) | {"method": f"{fixed} {settings}"})
+    for family in families:
+        contract = _contract(family[1], laws[-1]) | {"method": f"{name} tol=1e-3"}
+        _value(contract, ("price", "vega"))
+
+
+def _settings(scheme: Scheme) -> Iterator[str]:
+    """Each value of each setting that picks a way to compute, with both kinds of kernel."""
+    ways = {
+        key: [f"{key}={word}" for word in getattr(option, "words", ("on", "off"))]
+        for key, option in known_options(scheme).items()
+        if isinstance(option, Choice | Switch)
+    }
+    kernels = ways.pop("kernel")
+    return map(" ".join, product(kernels, chain([""], *ways.values())))
+
+
+def _implied_vol() -> None:
+    for kind, law in product(KINDS[:4], _LAWS):
+        contract = _contract(kind, law)
+        prices = api.price(spot=_SPOTS, **contract)
+        del contract["vol"]
+        api.implied_vol(prices, spot=_SPOTS, **contract)
+        api.implied_vol(float(prices[0]), spot=_SPOTS[0], **contract)
+
+
+def _calibration() -> None:
+    for law in _LAWS[1:]:
+        quotes = _SPOTS[0], [80.0, 90.0, 95.0, 100.0, 105.0, 110.0, 120.0], *_USUAL[:3]
+        prices = api.price("call", *quotes, _USUAL.vol, law)
+        api.calibrate(law.name, *quotes, api.implied_vol(prices, "call", *quotes))
