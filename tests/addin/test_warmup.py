@@ -1,0 +1,47 @@
+"""After `compile_kernels`, no call waits for numba. The doctor's test checks the disk cache."""
+
+import numba
+
+from tests.addin import kernel_census
+from xlpide import rehearsal
+from xlpide.warmup import compile_kernels, kernels_are_compiled
+
+
+def test_every_kernel_is_reached(warmup):
+    assert warmup["count"] > 0
+    assert warmup["unreached"] == [], "delete these, or reach them from xlpide/rehearsal.py"
+
+
+def test_other_contracts_need_no_other_signature(warmup):
+    assert warmup["late"] == [], "pass these the usual types, or add to xlpide/rehearsal.py"
+
+
+@numba.njit
+def inner(x):
+    return x + 1
+
+
+@numba.njit
+def outer(x):
+    return inner(x)
+
+
+@numba.njit
+def forgotten(x):
+    return inner(x)
+
+
+def test_the_census_finds_a_kernel_that_is_left_out():
+    outer(1)
+    (missed,) = kernel_census.unreached({inner, outer, forgotten})
+    assert missed.endswith(".forgotten") and kernel_census.callees(forgotten) == {inner}
+
+
+def test_a_kernel_that_is_not_compiled_is_noticed_and_then_compiled_once(monkeypatch):
+    fresh, reports = numba.njit(lambda x: x), []
+    monkeypatch.setattr(rehearsal, "stages", lambda: [("idle", int), ("new", lambda: fresh(1))])
+    assert not kernels_are_compiled() and not fresh.signatures
+    compile_kernels(reports.append)
+    compile_kernels(reports.append)
+    assert kernels_are_compiled()
+    assert [line.split()[0] for line in reports] == ["Compiling", "new"]
