@@ -97,7 +97,7 @@ SCHEMES: Mapping[str, Scheme] = {
         _BOTH,
         _EUROPEAN,
         order=2,
-        sizes=Sizes(9, 65_537, 1025, dense_until=129, offset=-1),
+        sizes=Sizes(9, 65_537, 1025, dense_until=65, offset=-1),
         options=_DIFFERENCES | {"steps": _STEPS},
         refining={"richardson": True},
     ),

@@ -20,6 +20,8 @@ from xlpide.kernels.operators import frozen
 # In widths. Smaller clusters need fewer terms each, but more of them reach a target.
 _RADIUS = 0.75
 _MOST_TERMS = 64
+# Of the tolerance: it leaves room for rounding, at the price of two more terms.
+_SHARE = 1 / 16
 
 
 class GaussTransform(NamedTuple):
@@ -43,7 +45,7 @@ class GaussTransform(NamedTuple):
     @classmethod
     def of(cls, sources: Floats, targets: Floats, width: float, tol: float) -> "GaussTransform":
         """Both sets of points must ascend."""
-        sources, targets = sources / width, targets / width
+        sources, targets, tol = sources / width, targets / width, _SHARE * tol
         starts = _cluster_starts(sources)
         centres = 0.5 * (sources[starts[:-1]] + sources[starts[1:] - 1])
         cluster = np.repeat(np.arange(centres.size), np.diff(starts))

@@ -75,10 +75,8 @@ class ToeplitzPlusRows(NamedTuple):
 
     @summing_kernel
     def __matmul__(self, vector: Floats) -> Floats:
-        result, regular = (
-            np.empty(self.coarse.size + self.added.size),
-            product(self.toeplitz, vector),
-        )
+        result = np.empty(self.coarse.size + self.added.size)
+        regular = product(self.toeplitz, vector)
         for i in range(regular.size):
             result[self.coarse[i]] = regular[i]
         for i in range(self.added.size):

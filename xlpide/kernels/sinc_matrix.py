@@ -35,12 +35,14 @@ def sinc_series(z: Floats, coefficients: Floats) -> Floats:
 class SincMatrix(NamedTuple):
     """Two blocks s·T₂ − (D·T₁ + T₁·D)/2 + `diagonal`, with a last `column` and a last `row`.
 
-    T₁ (`first`) and s·T₂ (`second`) take derivatives of a sinc series, and D is `convection`. The
-    corner is the last entry of the row.
+    T₁ and s·T₂ take derivatives of a sinc series, and D is `convection`. The corner is the last
+    entry of the row. `first` and `second` are T₁ and s·T₂ without their last rows, which are in
+    `borders`, and last columns: blocks of 2ᵏ + 1 would double the length of the transform.
     """
 
     first: Toeplitz
     second: Toeplitz
+    borders: Floats
     convection: Floats
     diagonal: Floats
     column: Floats
@@ -54,8 +56,12 @@ class SincMatrix(NamedTuple):
         alternating = (1 - 2 * (k % 2)) / k
         odd = np.append(0.0, alternating)
         even = diffusion * np.append(-(np.pi**2) / 3, -2 * alternating / k)
-        vectors = map(frozen, (convection, diagonal, column, row))
-        return cls(Toeplitz.of(-odd, odd), Toeplitz.of(even, even), *vectors)
+        vectors = map(frozen, ([-odd[::-1], even[::-1]], convection, diagonal, column, row))
+        return cls(Toeplitz.of(-odd[:-1], odd[:-1]), Toeplitz.of(even[:-1], even[:-1]), *vectors)
+
+    @property
+    def diffusion(self) -> float:
+        return self.second.column[1] / 2
 
     @property
     def cost(self) -> float:
@@ -63,30 +69,36 @@ class SincMatrix(NamedTuple):
 
     @summing_kernel
     def __matmul__(self, vector: Floats) -> Floats:
-        result, size = np.zeros(vector.size), self.first.column.size
-        for start in (0, size):
-            part, speed = vector[start : start + size], self.convection[start:]
-            carried = np.empty(size)
-            for i in range(size):
+        result, last = np.empty(vector.size), self.first.column.size
+        carried, odd, even = np.empty(last), self.borders[0], self.borders[1]
+        for start in (0, last + 1):
+            part, speed = vector[start : start + last], self.convection[start:]
+            for i in range(last):
                 carried[i] = speed[i] * part[i]
             inner, outer = product(self.first, carried), product(self.first, part)
-            bend, block = product(self.second, part), result[start:]
-            for i in range(size):
-                block[i] = bend[i] - 0.5 * (speed[i] * outer[i] + inner[i])
+            bend, block, end = product(self.second, part), result[start:], vector[start + last]
+            total = even[last] * end
+            for i in range(last):
+                flow = 0.5 * (speed[i] + speed[last]) * odd[i]
+                block[i] = bend[i] - 0.5 * (speed[i] * outer[i] + inner[i]) + (even[i] + flow) * end
+                total += (even[i] - flow) * part[i]
+            block[last] = total
         shared = vector[-1]
         total = self.row[-1] * shared
-        for i in range(2 * size):
+        for i in range(self.diagonal.size):
             result[i] += self.diagonal[i] * vector[i] + self.column[i] * shared
             total += self.row[i] * vector[i]
         result[-1] = total
         return result
 
     def dense(self) -> Floats:
-        matrix, size = np.diag(np.append(self.diagonal, 0.0)), self.first.column.size
-        for block in (slice(0, size), slice(size, 2 * size)):
+        from scipy.linalg import toeplitz
+
+        matrix, (odd, even) = np.diag(np.append(self.diagonal, 0.0)), self.borders[:, ::-1]
+        for block in (slice(0, odd.size), slice(odd.size, 2 * odd.size)):
             speed = self.convection[block]
             mean_speed = 0.5 * (speed[:, None] + speed)
-            matrix[block, block] += self.second.dense() - mean_speed * self.first.dense()
+            matrix[block, block] += toeplitz(even) - mean_speed * toeplitz(odd, -odd)
         matrix[:-1, -1], matrix[-1] = self.column, self.row
         return matrix
 
@@ -102,9 +114,9 @@ class BlockPreconditioner(NamedTuple):
     def of(cls, matrix: SincMatrix) -> "BlockPreconditioner":
         """Central differences stand for T₁ and T₂ in P, and E is the matrix's last column.
 
-        The corner is the Schur complement, not the paper's 1, so the last row's scale is immaterial.
+        The corner is the Schur complement, not the paper's 1, so the last row's scale is moot.
         """
-        diffusion, size = matrix.second.column[1] / 2, matrix.first.column.size
+        diffusion, size = matrix.diffusion, matrix.diagonal.size // 2
         speed = 0.25 * (matrix.convection[:-1] + matrix.convection[1:])
         left, right = np.append(0.0, diffusion - speed), np.append(diffusion + speed, 0.0)
         left[size] = right[size - 1] = 0.0

@@ -35,7 +35,7 @@ class TruncatedMatrix(NamedTuple):
 
     @property
     def cost(self) -> float:
-        return 100 + 5 * self.first.size + 0.2 * self.kept
+        return 100 + 5 * self.first.size + 0.4 * self.kept
 
     @summing_kernel
     def __matmul__(self, vector: Floats) -> Floats:

@@ -27,9 +27,8 @@ class ExerciseCurve:
         for run, outward in ((slice(marks[0] + 1), -1), (slice(marks[-1], None), 1)):
             if nodes[run].size > 1:
                 edge = _vertex(nodes[run][::outward][:3], premium[run][::outward][:3])
-                spline = SplineCurve(
-                    nodes[run], values[run], rates[run], min(3, nodes[run].size - 1)
-                )
+                degree = min(3, nodes[run].size - 1)
+                spline = SplineCurve(nodes[run], values[run], rates[run], degree)
                 low, high = sorted((edge, outward * np.inf))
                 self.pieces.append((low, high, spline))
 

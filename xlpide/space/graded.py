@@ -43,10 +43,11 @@ def coarsest_cells(task: Task) -> float:
 def value_scale(task: Task) -> float:
     """A value that counts as small: an eighth of what the contract is worth beside its features."""
     below, above = task.payoff
-    sizes = [min(task.spread, 1) * abs(above.shares - below.shares), abs(below.at(0) - above.at(0))]
-    for edge in (task.low, task.high):
-        if edge.is_barrier:
-            sizes.append(abs(task.payoff.at(edge.x) - edge.far.terms(edge.x).sum()))
+    bend, step = above.shares - below.shares, sum(above) - sum(below)
+    ends = np.array([task.low.x, task.high.x])
+    steps_at_edges = np.abs(task.payoff.at(ends) - task.edge_terms().sum(0))
+    at_barriers = steps_at_edges[[task.low.is_barrier, task.high.is_barrier]]
+    sizes = min(task.spread, 1) * abs(bend), abs(step), *at_barriers
     return max(*sizes, 1e-6) / 8
 
 
@@ -54,9 +55,9 @@ def value_scale(task: Task) -> float:
 class GradedSystem(System):
     """A system for the Crank-Nicolson integrator, with tridiagonal M and L.
 
-    M·u, plus `ends` times the values at the edges in its first and last rows, is the solution at the
-    inner `nodes`; the obstacle bounds M·u. `lagged` may stand for J on the small changes within a
-    step. Values under `scale` count as small.
+    M·u, plus `ends` times the values at the edges in its first and last rows, is the solution at
+    the inner `nodes`; the obstacle bounds M·u. `lagged` may stand for J on the small changes within
+    a step. Values under `scale` count as small.
     """
 
     task: Task

@@ -37,6 +37,7 @@ from xlpide.space.task import Task
 _LEAST_REACH, _FIRST_REACH, _MOST_REACH = 4.0, 11.0, 40.0
 _GMRES_TOL, _GAUSS_TOL = 1e-13, 1e-12
 _MOST_ITERATIONS, _MOST_PLAIN_ITERATIONS = 100, 500
+_INVERSE_WORK = 0.1  # times n³
 # The one-sided difference of fourth order: the weights of the values 0 to 4 steps back.
 _BACKWARD = np.array([25, -48, 36, -16, 3]) / 12
 
@@ -116,7 +117,7 @@ class SincSystem(LiftedSystem):
     def implicit(self, step: float) -> Solver:
         local, mass, size = self.local, self.mass.scipy(), self.initial.size
         matrix = SincMatrix.of(
-            -step * local.second.column[1] / 2,
+            -step * local.diffusion,
             -step * local.convection,
             mass.diagonal()[:-1] - step * local.diagonal,
             mass[:-1, [size - 1]].toarray().ravel() - step * local.column,
@@ -140,7 +141,8 @@ class SincSystem(LiftedSystem):
             ramp = np.outer(_ramp(s[inside]), both[-1])
             left[inside] = root[:, None] * sinc_series(z, waves) + ramp
             left[s == 1] = both[-1]
-        return SplineCurve(x, *self.with_line(x, left[:, 0], left[:, 1], time), degree=7)
+        u, rate = self.with_line(x, left[:, 0], left[:, 1], time)
+        return SplineCurve(x, u, rate, degree=7)
 
 
 def discretise(task: Task, n: int, settings: Mapping[str, Any]) -> SincSystem:
@@ -157,10 +159,9 @@ def discretise(task: Task, n: int, settings: Mapping[str, Any]) -> SincSystem:
     shared = csr_array((_ramp(s), np.full(n, n), np.arange(n + 1)))
     sample = diags_array(np.sqrt(g), shape=(n, n + 1)) + shared
     weigh = diags_array(h**2 * g**1.5, shape=(n + 1, n))
-    pieces = (
-        task.payoff if intervals[0].meeting == 0 and task.has_kink else (task.payoff, task.payoff)
-    )
-    payoff = np.hstack([piece.at(part) for piece, part in zip(pieces, np.split(x, 2), strict=True)])
+    # The innermost nodes round to the strike itself, so they are told their side.
+    sides = lengths < 0 if intervals[0].meeting == 0 else x > 0
+    payoff = np.where(sides, task.payoff.above.at(x), task.payoff.below.at(x))
     return SincSystem(
         key=("sinc", intervals, task.model, delta, tuple(sorted(settings.items()))),
         mass=Sparse.of(weigh @ sample),
@@ -172,6 +173,7 @@ def discretise(task: Task, n: int, settings: Mapping[str, Any]) -> SincSystem:
         initial=np.append((payoff - line(task, x).sum(0)) / np.sqrt(g), 0.0),
         nodes=x,
         edges=task.edge_terms(),
+        implicit_work=_INVERSE_WORK * n**3 * (settings["kernel"] == "dense"),
         task=task,
         intervals=intervals,
         settings=settings,

@@ -5,6 +5,7 @@ The unknowns are the n inner coefficients; the outer two are the values at the e
 """
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -26,6 +27,7 @@ _NEGLIGIBLE = 1e-17
 _TRUNCATION = 1e-4
 # Memory grows as n², and time as n³.
 _MOST_CELLS_WITH_JUMPS = 2048
+_MOMENT_WORK = 200  # for each entry
 
 
 def discretise(task: Task, n: int, settings: Mapping[str, Any]) -> graded.GradedSystem:
@@ -43,7 +45,8 @@ def discretise(task: Task, n: int, settings: Mapping[str, Any]) -> graded.Graded
         lagged = jumps.cut(np.full(n, law.rate * settings.get("truncation", _TRUNCATION)))
     loads = task.jumps_outside(x[1::2]) + task.edge_terms() @ from_edges
     nodes = np.hstack([x[0], x[1::2], x[-1]])
-    return graded.assemble(task, nodes, collocation_weights(knots, points), jumps, lagged, loads)
+    system = graded.assemble(task, nodes, collocation_weights(knots, points), jumps, lagged, loads)
+    return replace(system, assembly_work=_MOMENT_WORK * jumps.kept)
 
 
 def _jumps(law: JumpLaw, knots: Floats, points: Floats) -> tuple[TruncatedMatrix, Floats]:

@@ -113,8 +113,9 @@ def integrate(system: GradedSystem, controls: Controls) -> Run:
     expiry, budget, size = controls.expiry, controls.budget, system.initial.size
     obstacle = np.full(size, -np.inf) if system.obstacle is None else system.obstacle
     operators = system.mass, system.local, system.jumps, system.lagged
-    arrays = map(frozen, (system.decays, system.loads, obstacle))
-    equation = _Equation(*operators, *arrays, _PENALTY / expiry, min(1e-3 * controls.tol, 1e-9))
+    decays, loads, floor = map(frozen, (system.decays, system.loads, obstacle))
+    tol = min(1e-3 * controls.tol, 1e-9)
+    equation = _Equation(*operators, decays, loads, floor, _PENALTY / expiry, tol)
     selector = _selector(system, controls)
     end = expiry * (1 - 0.25 * min(selector.dnorm, 1 / controls.settings.get("steps", 1)))
     cost = system.jumps.cost + _WORK_PER_NODE * size
