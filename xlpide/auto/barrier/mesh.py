@@ -6,14 +6,14 @@ import numpy as np
 
 from xlpide.arrays import Floats
 from xlpide.auto.dynamics import MERTON, Dynamics, decay_rate, reach, surviving_waves
+from xlpide.auto.fronts import FRONTS, fronts
 from xlpide.kernels.jit import inlined, kernel
 
 # Sizes at which the checking degree leaves 1e-8: in decay lengths, and in standard deviations.
-_LAYER, _FRONT = 7.0, 3.2
+_LAYER, _FRONT = 6.0, 2.7
 # How fast elements may grow with their distance from a feature.
-_GROWTH = 1.1
-_ORDER = 13
-_JUMP_COUNTS = 10
+_GROWTH = 0.9
+_ORDER = 13.0
 MAX_ELEMENTS = 170
 
 
@@ -27,14 +27,28 @@ def build(
     """
     low, high = _domain(model, lower, upper, has_strike, digits + 4)
     wave_number, frequency = surviving_waves(model, digits + 2)
-    features = [(low, high, high - low)]
-    for side, barrier in ((-1.0, lower), (1.0, upper)):
-        if math.isfinite(barrier):
-            _add_layers(features, model, side, barrier)
-            _add_fronts(features, model, barrier, 1.0, wave_number)
-    if has_strike and low < 0 < high:
-        _add_fronts(features, model, 0.0, min(model.vol * math.sqrt(model.expiry), 1), wave_number)
-    return _march(features, low, high, math.exp((18.4 - digits) / _ORDER)), frequency
+    moved = fronts(model, _ORDER)
+    features, count = np.empty((3 * FRONTS + 4, 3)), 0
+    # A kink is weaker than a step, by the width over which it is smoothed.
+    relief = min(model.vol * math.sqrt(model.expiry), 1.0) ** (-1 / _ORDER)
+    strike = 0.0 if has_strike and low < 0 < high else math.inf
+    for side, source in ((-1.0, lower), (0.0, strike), (1.0, upper)):
+        if math.isinf(source):
+            continue
+        for k in range(FRONTS):
+            size = _FRONT * max(moved[k, 2] * (1.0 if side else relief), 6 / wave_number)
+            count = _add(features, count, source + moved[k, 0], source + moved[k, 1], size)
+        if side:
+            layer, echo, echo_size = _layers(model, side)
+            count = _add(features, count, source, source, layer)
+            count = _add(features, count, source + echo, source + echo, echo_size)
+    return _march(features[:count], low, high, math.exp((18.4 - digits) / _ORDER)), frequency
+
+
+@inlined
+def _add(features: Floats, count: int, left: float, right: float, size: float) -> int:
+    features[count, 0], features[count, 1], features[count, 2] = left, right, size
+    return count + 1
 
 
 @inlined
@@ -53,57 +67,30 @@ def _domain(
 
 
 @inlined
-def _add_layers(
-    features: list[tuple[float, float, float]], model: Dynamics, side: float, barrier: float
-) -> None:
-    """The diffusion's layer at the barrier, and its echo one jump away."""
+def _layers(model: Dynamics, side: float) -> tuple[float, float, float]:
+    """The size for the diffusion's layer at a barrier; the offset and size of its echo in a jump."""
     killing = model.jump_rate + max(model.rate, 0.0) + 2.5 / model.expiry
     rate = decay_rate(model, side, killing)
-    features.append((barrier, barrier, _LAYER / rate))
-    if model.jump_rate > 0:
-        width = max(model.jump_width * (1.0 if model.law == MERTON else 2.0), 1e-12)
-        damping = 0.5 * (model.vol / width) ** 2 + abs(model.drift) / width + killing
-        strength = min(rate * width, 1.0) * model.jump_rate / damping
-        # Jumps of one size leave a step in the third derivative, which this size resolves.
-        least = min((5e-4 * model.vol**2 / (model.jump_rate * rate)) ** (1 / 3), _LAYER / rate)
-        echo = barrier - model.first if model.law == MERTON else barrier
-        features.append((echo, echo, max(_FRONT * width * strength ** (-1 / _ORDER), least)))
-
-
-@inlined
-def _add_fronts(
-    features: list[tuple[float, float, float]],
-    model: Dynamics,
-    source: float,
-    strength: float,
-    wave_number: float,
-) -> None:
-    """For several numbers of jumps, the stretch over which the front from `source` travels."""
-    expected, travel = model.jump_rate * model.expiry, model.drift * model.expiry
-    first = max(0.0, np.floor(expected - 6 * math.sqrt(expected)))
-    stride = max(1.0, np.ceil(12 * math.sqrt(expected) / _JUMP_COUNTS))
-    for k in range(_JUMP_COUNTS if expected > 0 else 1):
-        n = first + k * stride
-        log_weight = n * (math.log(expected / n) + 1) - expected if n else -expected
-        if log_weight > -18:
-            width = math.sqrt(model.vol**2 * model.expiry + n * model.jump_width**2)
-            size = _FRONT * width * math.exp(-(log_weight + math.log(strength)) / _ORDER)
-            jumped = n * model.jump_mean
-            left = source - max(travel, 0.0) - max(jumped, 0.0)
-            right = source - min(travel, 0.0) - min(jumped, 0.0)
-            features.append((left, right, max(size, 6 * _FRONT / wave_number)))
+    if model.jump_rate == 0:
+        return _LAYER / rate, 0.0, math.inf
+    width = max(model.jump_width * (1.0 if model.law == MERTON else 2.0), 1e-12)
+    damping = 0.5 * (model.vol / width) ** 2 + abs(model.drift) / width + killing
+    strength = min(rate * width, 1.0) * model.jump_rate / damping
+    # Jumps of one size leave a step in the third derivative, which this size resolves.
+    least = min((5e-4 * model.vol**2 / (model.jump_rate * rate)) ** (1 / 3), _LAYER / rate)
+    echo = -model.first if model.law == MERTON else 0.0
+    return _LAYER / rate, echo, max(_FRONT * width * strength ** (-1 / _ORDER), least)
 
 
 @kernel
-def _march(
-    features: list[tuple[float, float, float]], low: float, high: float, scale: float
-) -> Floats:
+def _march(features: Floats, low: float, high: float, scale: float) -> Floats:
     """Take the longest steps that every (left, right, size) allows, then spread the remainder."""
     marks, count = np.empty(MAX_ELEMENTS + 2), 0
     marks[0] = low
     while marks[count] < high and count <= MAX_ELEMENTS:
-        x, step, growth = marks[count], math.inf, _GROWTH * scale
-        for left, right, size in features:
+        x, step, growth = marks[count], 2 * (high - low), _GROWTH * scale
+        for k in range(len(features)):
+            left, right, size = features[k, 0], features[k, 1], features[k, 2]
             ahead = (scale * size + growth * (left - x)) / (1 + growth)
             step = min(step, max(scale * size + growth * max(x - right, 0.0), ahead))
         count += 1

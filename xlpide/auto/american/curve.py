@@ -1,0 +1,123 @@
+"""A solved American put: values at nodes, interpolated from one side of the exercise region."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from xlpide.arrays import Floats
+from xlpide.kernels.jit import kernel
+
+# The rows of a table. Below the strike, EXCESS = u − (1 − e^x) is what is interpolated, so that
+# gamma is no small difference of large terms. ERROR is an estimate as a share of max(1, e^x).
+NODES, VALUE, EXCESS, RATE, ERROR = range(5)
+POINTS = 6
+
+
+class Frame(NamedTuple):
+    """What a curve needs beside its table.
+
+    The put is exercised from `first` to `last`. Nodes up to `below` and from `above` are clear of
+    that region. Under the grid the put is cash − shares·e^x, which changes at the given rates.
+    """
+
+    first: float
+    last: float
+    below: float
+    above: float
+    cash: float
+    shares: float
+    cash_rate: float
+    shares_rate: float
+
+
+class Plan(NamedTuple):
+    """How a curve was solved, so that a bumped one can be solved alike."""
+
+    fineness: float
+    steps: int
+    two_sided: bool
+
+
+class AmericanCurve(NamedTuple):
+    """`frame` holds a Frame. With `mirrored` this is the call e^x·put(−x)."""
+
+    table: Floats
+    frame: Floats
+    tol: float
+    mirrored: bool
+    plan: Plan
+
+    def fill(self, x: Floats, start: int, stop: int, out: Floats) -> None:
+        _fill(self.table, self.frame, self.tol, self.mirrored, x, start, stop, out)
+
+
+@kernel
+def _fill(
+    table: Floats,
+    frame: Floats,
+    tol: float,
+    mirrored: bool,
+    x: Floats,
+    start: int,
+    stop: int,
+    out: Floats,
+) -> None:
+    for i in range(start, stop):
+        u, slope, convexity, rate, error = put_at(table, frame, -x[i] if mirrored else x[i])
+        scale = (math.exp(x[i]) if mirrored else 1.0) if error <= tol else math.nan
+        out[0, i] = scale * u
+        out[1, i] = scale * (u - slope if mirrored else slope)
+        out[2, i] = scale * convexity
+        out[3, i] = scale * rate
+
+
+@kernel
+def put_at(table: Floats, frame: Floats, x: float) -> tuple[float, float, float, float, float]:
+    """u, u_x, u_xx − u_x, u_τ and the estimated error."""
+    size = table.shape[1]
+    cell = cell_of(table, x)
+    error, ratio = max(table[ERROR, cell], table[ERROR, cell + 1]), math.exp(min(x, 0.0))
+    if frame[0] <= x <= frame[1]:
+        return 1 - ratio, -ratio, 0.0, 0.0, error
+    if x < table[NODES, 0]:
+        return frame[4] - frame[5] * ratio, -frame[5] * ratio, 0.0, frame[6] - frame[7] * ratio, 0.0
+    if x > table[NODES, size - 1]:
+        return 0.0, 0.0, 0.0, 0.0, 0.0
+    origin = min(max(cell - POINTS // 2 + 1, 0), size - POINTS)
+    if x > frame[1]:
+        origin = max(origin, int(frame[3]))
+    else:
+        origin = max(min(origin, int(frame[2]) - POINTS + 1), 0)
+    u, slope, bend = interpolate(table, EXCESS if x < 0 else VALUE, origin, x)
+    convexity, rate = max(bend - slope, 0.0), interpolate(table, RATE, origin, x)[0]
+    if x < 0:
+        u, slope = u + 1 - ratio, slope - ratio
+    return u, min(slope, 0.0), convexity, max(rate, 0.0), error
+
+
+@kernel
+def cell_of(table: Floats, x: float) -> int:
+    low, high = 0, table.shape[1] - 1
+    while high - low > 1:
+        middle = (low + high) // 2
+        low, high = (middle, high) if table[NODES, middle] <= x else (low, middle)
+    return low
+
+
+@kernel
+def interpolate(table: Floats, row: int, origin: int, x: float) -> tuple[float, float, float]:
+    """The polynomial through POINTS nodes from `origin`, and its first two derivatives."""
+    differences = np.empty(POINTS)
+    for j in range(POINTS):
+        differences[j] = table[row, origin + j]
+    for order in range(1, POINTS):
+        for j in range(POINTS - 1, order - 1, -1):
+            gap = table[NODES, origin + j] - table[NODES, origin + j - order]
+            differences[j] = (differences[j] - differences[j - 1]) / gap
+    value = slope = bend = 0.0
+    for j in range(POINTS - 1, -1, -1):
+        offset = x - table[NODES, origin + j]
+        bend, slope = bend * offset + 2 * slope, slope * offset + value
+        value = value * offset + differences[j]
+    return value, slope, bend
