@@ -20,6 +20,10 @@ def tables() -> list[Table]:
     return _listed("TABLES")
 
 
+def best_rows() -> list[BestRow]:
+    return sorted(_listed("BEST_ROWS"), key=lambda row: list(SCHEMES).index(row.scheme))
+
+
 class Timing(NamedTuple):
     """A scheme on its best row, with nothing cached. Ours is the error at the strike, in money."""
 
@@ -45,5 +49,4 @@ def _time(row: BestRow, repeats: int) -> Timing:
 
 def time_best_rows(repeats: int = 3) -> list[Timing]:
     """Each scheme on the most accurate row that a paper prints for it: the best of `repeats`."""
-    rows = sorted(_listed("BEST_ROWS"), key=lambda row: list(SCHEMES).index(row.scheme))
-    return [_time(row, repeats) for row in rows]
+    return [_time(row, repeats) for row in best_rows()]

@@ -34,13 +34,17 @@ def _errors(n, **settings):
     return [_STRIKE * norm for norm in norms]
 
 
-@cache
-def _sweeps():
-    """At each point, to the tolerance that the paper's 1e-5 gives the price."""
+def _contour_solves(n):
+    """The solves on the contour, as a job. The paper's 1e-5 on each is about 1e-9 on the price."""
     task = localise(_PUT, 1e-6)
     task = task._replace(low=task.low._replace(x=-5.0), high=task.high._replace(x=5.0))
-    system = elements.discretise(task, 1024, _SETTINGS)
-    return [solve.iterations for solve in transforms(system, system.initial, 0.0, 15, 1.0, 1e-9)]
+    system = elements.discretise(task, n, _SETTINGS)
+    return partial(transforms, system, system.initial, 0.0, 15, 1.0, 1e-9)
+
+
+@cache
+def _sweeps():
+    return [each.iterations for each in _contour_solves(1024)()]
 
 
 def _point(j):
@@ -48,16 +52,17 @@ def _point(j):
     return z.real, z.imag, _sweeps()[j]
 
 
-def seconds_on(threads, n):
-    """The time of a whole solve of Example 5.1 on so many threads."""
-    with patch.dict(os.environ, {THREADS_VARIABLE: str(threads)}):
-        return best_time(partial(solve, "laplace", _PUT, **_SETTINGS, n=n), 9, before=clear_cache)
-
-
-def _speed_up(threads):
+def speed_ups(threads, n=2048):
+    """How much faster than one thread: the solves on the contour, and the whole price."""
     if threads > (os.cpu_count() or 1):
-        return [None]
-    return [1.0 if threads == 1 else seconds_on(1, 2048) / seconds_on(threads, 2048)]
+        return None, None
+
+    def seconds(job, count):
+        with patch.dict(os.environ, {THREADS_VARIABLE: str(count)}):
+            return best_time(job, 9, before=clear_cache)
+
+    jobs = _contour_solves(n), partial(solve, "laplace", _PUT, **_SETTINGS, n=n)
+    return [seconds(job, 1) / seconds(job, threads) for job in jobs]
 
 
 def _knock_in(spot):
@@ -129,9 +134,9 @@ TABLES = (
     Table(
         "laplace: Lee and Sheen, Table 5, threads at Nx = 2048",
         "threads",
-        (Column("speed-up", ".2f"),),
-        {1: (1.0,), 2: (None,), 3: (2.72,), 5: (4.5,), 15: (13.46,)},
-        _speed_up,
+        (Column("contour speed-up", ".2f"), Column("whole speed-up", ".2f")),
+        {2: (None, None), 3: (None, 2.72), 5: (None, 4.5), 15: (None, 13.46)},
+        speed_ups,
         cheap=0,
         note="Rows that need more cores than this machine has are blank. The paper's solve takes "
         "34 s. Ours takes milliseconds, so assembly, which is not threaded, weighs on it.",

@@ -19,8 +19,6 @@ from xlpide.stepping.run import RUNG_REACH, rung
 
 # Shares of the tolerance. The bound behind the domain is itself some ten times too cautious.
 _TRUNCATION_SHARE = _INTEGRATOR_SHARE = 0.1
-# On a given grid, the error on show should be the grid's own.
-_GIVEN_GRID_TOL = 1e-9
 
 
 class Pricer:
@@ -31,7 +29,7 @@ class Pricer:
         self.scheme, self.name, self.tol = scheme, method.name, method.tol or SCHEME_TOL
         self.n = int(settings.pop("n", 0))
         self.limits = float(settings.get("x_min", math.nan)), float(settings.get("x_max", math.nan))
-        inner = _GIVEN_GRID_TOL if self.n and not method.tol else _INTEGRATOR_SHARE * self.tol
+        inner = None if self.n and not method.tol else _INTEGRATOR_SHARE * self.tol
         refining = {} if self.n else scheme.refining
         self.solver = Solver(scheme, {**scheme.defaults, **refining, **settings}, inner)
         self.solutions: list[Solution] = []

@@ -5,6 +5,8 @@ level then serves every spot. If the work runs out first, the last level still s
 levels agree throughout a neighbourhood.
 """
 
+import math
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -14,11 +16,12 @@ from xlpide.arrays import Bools, Floats
 from xlpide.driver.solving import Solution, Solver
 from xlpide.errors import AccuracyError
 from xlpide.space.task import Task
-from xlpide.stepping.run import MAX_WORK
+from xlpide.stepping.run import MAX_WORK, TOO_LONG
 
 _SAFETY = 1.5
 # No level is credited with a greater gain on the one before than this.
 _BEST_GAIN = 8.0
+_FAILURES_FORGIVEN = 3
 
 
 class Refined(NamedTuple):
@@ -57,27 +60,41 @@ def _error(before: Floats, last: Floats, best_gain: float) -> Floats:
     return _SAFETY * last / (gain - 1)
 
 
+def _levels(solver: Solver, task: Task) -> Iterator[tuple[int, Solution]]:
+    """Ever finer solutions, until memory or work runs out. The coarsest few may break down."""
+    n, works, failures = solver.coarsest(task), [math.inf], 0
+    while n <= solver.most:
+        try:
+            solution = solver.solve(task, n)
+        except AccuracyError as fault:
+            failures += 1
+            if str(fault) == TOO_LONG or len(works) > 1 or failures > _FAILURES_FORGIVEN:
+                raise
+        else:
+            yield n, solution
+            if solution.work * max(2, solution.work / works[-1]) > MAX_WORK:
+                raise AccuracyError(TOO_LONG)
+            works.append(solution.work)
+        n = solver.scheme.sizes.finer(n)
+    raise AccuracyError("it would need too fine a grid")
+
+
 def refine(solver: Solver, task: Task, tol: float, shares: bool) -> Refined:
     """The first level within `tol`, times max(1, e^x) with `shares`. It takes three at least."""
     order = 4 if solver.settings.get("richardson") else solver.scheme.order
-    best_gain = min(2.0**order, _BEST_GAIN)
-    sizes: list[int] = []
+    best_gain, source = min(2.0**order, _BEST_GAIN), _levels(solver, task)
     levels: list[Solution] = []
-    n, obstacle = solver.coarsest(task), "it would need too fine a grid"
-    while n <= solver.most and not (levels and levels[-1].work > MAX_WORK / 2):
-        try:
-            levels, sizes = [*levels[-2:], solver.solve(task, n)], [*sizes, n]
-        except AccuracyError as fault:
-            obstacle = str(fault)
-            break
+    try:
+        while True:
+            n, solution = next(source)
+            if len(levels := [*levels[-2:], solution]) == 3:
+                x = _probes(levels[1])
+                changes = _changes(levels, x, shares)
+                if _error(changes[0].max(), changes[1].max(), best_gain) <= tol:
+                    return Refined(n, solution)
+    except AccuracyError:
         if len(levels) == 3:
-            x = _probes(levels[1])
-            changes = _changes(levels, x, shares)
-            if _error(changes[0].max(), changes[1].max(), best_gain) <= tol:
-                return Refined(n, levels[-1])
-        n = solver.scheme.sizes.finer(n)
-    if len(levels) == 3:
-        before, last = maximum_filter1d(changes, x.size // 8 + 1, axis=1, mode="nearest")
-        if (trusted := _error(before, last, best_gain) <= tol).any():
-            return Refined(sizes[-1], levels[-1], x, trusted)
-    raise AccuracyError(obstacle)
+            before, last = maximum_filter1d(changes, x.size // 8 + 1, axis=1, mode="nearest")
+            if (trusted := _error(before, last, best_gain) <= tol).any():
+                return Refined(n, levels[-1], x, trusted)
+        raise

@@ -35,11 +35,11 @@ class Solution(NamedTuple):
 
 
 class Solver(NamedTuple):
-    """A scheme with its settings, `n` aside, and the tolerance of its integrator."""
+    """A scheme with its settings, `n` aside, and the tolerance of its integrator, if any."""
 
     scheme: Scheme
     settings: Mapping[str, Setting]
-    tol: float
+    tol: float | None
 
     @property
     def key(self) -> tuple[Any, ...]:
@@ -94,12 +94,13 @@ class Solver(NamedTuple):
         kernel = "dense" if n <= sizes.dense_until else "fast"
         settings = {"kernel": kernel, **self.settings, "n": n}
         fineness = (n + sizes.offset) / (self.coarsest(task) + sizes.offset)
+        tol = self.tol or _given_grid_tol(task, n)
         space = import_module(f"xlpide.space.{scheme.space}")
         stepping = import_module(f"xlpide.stepping.{scheme.stepping}")
         with _stopwatch() as times, single_threaded_blas():
             system = space.discretise(task, n, settings)
             budget.spend(system.assembly_work)
-            controls = Controls(task.expiry, self.tol, fineness, settings, budget, plan)
+            controls = Controls(task.expiry, tol, fineness, settings, budget, plan)
             run = stepping.integrate(system, controls)
             if not (np.isfinite(run.values).all() and np.isfinite(run.rates).all()):
                 raise AccuracyError("its solution is not finite")
@@ -107,6 +108,12 @@ class Solver(NamedTuple):
             _check_bounds(curve, task)
         counts = run.values.size, run.steps, run.iterations
         return Solution(curve, *counts, budget.spent, sum(times), (run.plan,))
+
+
+def _given_grid_tol(task: Task, n: int) -> float:
+    """So tight that the error on show is the grid's own, but above the rounding in u_xx."""
+    stiffness = (n * min(task.spread / task.width, 0.3)) ** 2
+    return min(max(1e-9, 1e-14 * stiffness), 1e-6)
 
 
 @contextmanager

@@ -17,7 +17,7 @@ from xlpide.kernels.toeplitz_inverse import strang_cg, tridiagonal_bicgstab
 from xlpide.space.central import ToeplitzSystem
 from xlpide.stepping.run import Controls, Run
 
-_COARSEST_STEPS = 6
+_COARSEST_STEPS = 4
 _BATCH = 16
 
 
@@ -69,12 +69,12 @@ def integrate(system: ToeplitzSystem, controls: Controls) -> Run:
     history, iterations = np.array([system.initial] * 2), 0.0
     for first, last, weight, memory in ((1, 1, step, 0.0), (2, steps, 2 * step / 3, 1 / 3)):
         implicit = _solver(system, weight, tol, controls)
-        budget.spend((last - first + 1) * (0.5 * implicit.cost + 3 * system.initial.size))
+        budget.spend((last - first + 1) * (1.4 * implicit.cost + 3 * system.initial.size))
         for start in range(first, last + 1, _BATCH):
             times = step * np.arange(start, min(start + _BATCH, last + 1))
             weights = weight * np.exp(-np.outer(times, system.decays))
             taken = _march(implicit, history, frozen(system.loads), weights, memory)
-            budget.spend(taken * implicit.cost)
+            budget.spend(max(taken - times.size, 0) * implicit.cost)
             iterations += taken
             if np.isnan(history[1, 0]):
                 raise AccuracyError("its iteration within a time step does not converge")

@@ -9,6 +9,7 @@ from xlpide.errors import AccuracyError
 
 # For one solve. A unit is about a nanosecond of a present-day core.
 MAX_WORK = 4e9
+TOO_LONG = "it would take too long"
 
 
 # The greatest ratio between an expiry and its `rung`.
@@ -29,7 +30,7 @@ class Budget:
     def spend(self, work: float) -> None:
         self.spent += work
         if not self.spent <= self.limit:
-            raise AccuracyError("it would take too long")
+            raise AccuracyError(TOO_LONG)
 
 
 class Controls(NamedTuple):

@@ -1,0 +1,1 @@
+"""The fast kernels against their dense twins. Each module but `race` may list `RACES`."""
