@@ -25,6 +25,10 @@ class Case(NamedTuple):
 
 
 CASES = (
+    Case("sinc", (66, 130, 258, 514), 1e-8),
+    Case("foc", (128, 256, 512), 2e-8, settings={"x_min": -3.2, "x_max": 3.2}),
+    Case("qsc", (64, 128, 256), 2e-6, KOU_PUT),
+    Case("cn", (128, 256, 512), 2e-6, KOU_PUT),
     Case("imex", (127, 255, 511), 5e-6),
     Case("tme", (63, 127, 255), 2e-8, KOU_PUT),
     Case("laplace", (256, 512, 1024), 2e-6, KOU_PUT),

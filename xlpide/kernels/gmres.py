@@ -1,12 +1,13 @@
 """GMRES (Saad and Schultz) for compiled loops, which cannot call scipy's."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from xlpide.arrays import Floats
-from xlpide.kernels.jit import kernel, summing_kernel
+from xlpide.kernels.jit import kernel
+from xlpide.kernels.krylov import dot
 from xlpide.kernels.operators import Operator, Solver, product, solve
 
 
@@ -28,66 +29,64 @@ class Gmres(NamedTuple):
 
     @kernel
     def solve(self, rhs: Floats, guess: Floats) -> tuple[Floats, int]:
-        target = solve(self.preconditioner, rhs, rhs)[0]
-        x, residual = guess.copy(), _image(self, guess)
-        for i in range(x.size):
-            residual[i] = target[i] - residual[i]
-        if not _dot(residual, residual) < _dot(target, target):
-            x, residual = np.zeros(x.size), target
-        return x, _minimise(self, x, residual, self.tol * math.sqrt(_dot(target, target)))
-
-
-@kernel
-def _image(solver: Gmres, vector: Floats) -> Floats:
-    return solve(solver.preconditioner, product(solver.matrix, vector), vector)[0]
-
-
-@kernel
-def _minimise(solver: Gmres, x: Floats, residual: Floats, goal: float) -> int:
-    """Add to `x` the best vector of the residual's Krylov space, or NaN; return that one's size."""
-    basis, columns = np.empty((solver.most + 1, x.size)), np.empty((solver.most, solver.most + 1))
-    turns, misfit = np.empty((solver.most, 2)), np.empty(solver.most + 1)
-    misfit[0], size = _orthonormalise(basis, 0, residual, misfit), 0
-    while not abs(misfit[size]) <= goal:
-        if size == solver.most or math.isnan(misfit[size]):
+        matrix, preconditioner, tol, most = self
+        target = solve(preconditioner, rhs, rhs)[0]
+        x, residual = _start(guess, solve(preconditioner, product(matrix, guess), rhs)[0], target)
+        basis, columns = np.empty((most + 1, x.size)), np.empty((most, most + 1))
+        turns, misfit = np.empty((most, 2)), np.empty(most + 1)
+        # np.intp keeps numba from compiling the helpers once more for the literal 0.
+        size, goal = np.intp(0), tol * math.sqrt(dot(target, target))
+        misfit[0] = _orthonormalise(basis, size, residual, misfit)
+        while size < most and abs(misfit[size]) > goal:
+            image, column = (
+                solve(preconditioner, product(matrix, basis[size]), rhs)[0],
+                columns[size],
+            )
+            column[size + 1] = _orthonormalise(basis, size + 1, image, column)
+            _rotate(column, turns, misfit, size)
+            size += 1
+        _add_best(x, basis, columns, misfit, size)
+        if not abs(misfit[size]) <= goal:
             x.fill(np.nan)
-            return size
-        column = columns[size]
-        column[size + 1] = _orthonormalise(basis, size + 1, _image(solver, basis[size]), column)
-        _rotate(column, turns, misfit, size)
-        size += 1
+        return x, int(size)
+
+
+@kernel
+def _start(guess: Floats, image: Floats, target: Floats) -> tuple[Floats, Floats]:
+    """The guess or else zero, whichever leaves the smaller residual, and that residual."""
+    for i in range(image.size):
+        image[i] = target[i] - image[i]
+    if dot(image, image) < dot(target, target):
+        return guess.copy(), image
+    return np.zeros(image.size), target.copy()
+
+
+@kernel
+def _add_best(x: Floats, basis: Floats, columns: Floats, misfit: Floats, size: Any) -> None:
+    """Add to `x` the best combination of the basis, by back substitution in the triangle."""
     for k in range(size - 1, -1, -1):
         weight = misfit[k] / columns[k, k]
         for i in range(k):
             misfit[i] -= weight * columns[k, i]
         for i in range(x.size):
             x[i] += weight * basis[k, i]
-    return size
-
-
-@summing_kernel
-def _dot(a: Floats, b: Floats) -> float:
-    total = 0.0
-    for i in range(a.size):
-        total += a[i] * b[i]
-    return total
 
 
 @kernel
-def _orthonormalise(basis: Floats, size: int, vector: Floats, shares: Floats) -> float:
+def _orthonormalise(basis: Floats, size: Any, vector: Floats, shares: Floats) -> float:
     """Make `vector` row `size` of the basis (modified Gram-Schmidt); return the length it had."""
     for k in range(size):
-        shares[k] = share = _dot(basis[k], vector)
+        shares[k] = share = dot(basis[k], vector)
         for i in range(vector.size):
             vector[i] -= share * basis[k, i]
-    length = math.sqrt(_dot(vector, vector))
+    length = math.sqrt(dot(vector, vector))
     for i in range(vector.size):
         basis[size, i] = vector[i] / length
     return length
 
 
 @kernel
-def _rotate(column: Floats, turns: Floats, misfit: Floats, last: int) -> None:
+def _rotate(column: Floats, turns: Floats, misfit: Floats, last: Any) -> None:
     """Bring a new Hessenberg column into the triangle by Givens rotations, and the misfit too."""
     for k in range(last):
         cos, sin, a, b = turns[k, 0], turns[k, 1], column[k], column[k + 1]

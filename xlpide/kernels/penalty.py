@@ -58,7 +58,7 @@ def picard(
     for count in range(1, MOST_ITERATIONS + 1):
         new, unsettled = _penalised_solve(bands, pushed, obstacle, x), 0
         for i in range(x.size):
-            unsettled += abs(new[i] - x[i]) > tol * max(1.0, abs(new[i]))
+            unsettled += not abs(new[i] - x[i]) / max(1.0, abs(new[i])) <= tol
             moved[i] = new[i] - guess[i]
         if not unsettled:
             return new, count

@@ -56,7 +56,8 @@ class SincMatrix(NamedTuple):
         alternating = (1 - 2 * (k % 2)) / k
         odd = np.append(0.0, alternating)
         even = diffusion * np.append(-(np.pi**2) / 3, -2 * alternating / k)
-        vectors = map(frozen, ([-odd[::-1], even[::-1]], convection, diagonal, column, row))
+        borders = np.array([-odd[::-1], even[::-1]])
+        vectors = map(frozen, (borders, convection, diagonal, column, row))
         return cls(Toeplitz.of(-odd[:-1], odd[:-1]), Toeplitz.of(even[:-1], even[:-1]), *vectors)
 
     @property

@@ -23,7 +23,7 @@ from xlpide.problem import Model
 from xlpide.space import uniform
 from xlpide.space.curves import Curve, SplineCurve
 from xlpide.space.far_field import decays
-from xlpide.space.lifting import LiftedSystem, line, line_source
+from xlpide.space.lifting import LiftedSystem, density_width, line, line_source
 from xlpide.space.task import Task
 
 # As a share of σ√T. A finer cell would gain less at the kink than it lost to rounding.
@@ -31,9 +31,7 @@ _FINEST_CELL = 1e-7
 
 
 def coarsest(task: Task) -> float:
-    law = task.sizing.jumps
-    for_density = 1.5 * task.width / max(law.width, 1e-300) if law.rate else 0.0
-    return max(0.5 * uniform.coarsest_cells(task), for_density, 16)
+    return max(0.5 * uniform.coarsest_cells(task), 1.5 * task.width / density_width(task), 16)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -55,7 +53,9 @@ class CompactSystem(LiftedSystem):
 
 def discretise(task: Task, n: int, settings: Mapping[str, Any]) -> CompactSystem:
     task = _strike_on_node(task, n)
-    _check_density(task.sizing.jumps, task.width / n)
+    # Simpson's rule misjudges the mass of a Gaussian by 0.5% at h = its width, and soon by all.
+    if task.width / n > density_width(task):
+        raise AccuracyError("its cells must be narrower than the jump vol, to sample the density")
     grid = _grid(task, n, settings.get("refine", True))
     mesh, model = cached(("refined mesh", grid), lambda: refine_mesh(*grid)), task.model
     x = np.where(np.abs(mesh.nodes) < 1e-14 * task.width, 0.0, mesh.nodes)
@@ -86,12 +86,6 @@ def _strike_on_node(task: Task, n: int) -> Task:
     h = max(-task.low.x / below, task.high.x / (n - below))
     low, high = task.low._replace(x=-below * h), task.high._replace(x=(n - below) * h)
     return task._replace(low=low, high=high)
-
-
-def _check_density(law: JumpLaw, h: float) -> None:
-    """Simpson's rule misjudges the mass of a Gaussian by 0.5% at h = its width, and soon by all."""
-    if law.rate and h > law.width:
-        raise AccuracyError("its cells must be narrower than the jump vol, to sample the density")
 
 
 def _grid(task: Task, n: int, refine: bool) -> tuple[float, float, int, tuple[float, ...], int]:

@@ -3,17 +3,21 @@
 What is left of a solution without it vanishes at both edges, so a quadrature meets no step there.
 """
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 
 from xlpide.arrays import Floats
+from xlpide.errors import AccuracyError
 from xlpide.space.far_field import decays
 from xlpide.space.system import System
 from xlpide.space.task import Task
 
 # As a share of the expiry: see `LiftedSystem.rates`.
 _INSTANT = 1e-6
+# As a share of the domain. No grid that fits in memory samples a narrower density.
+_NARROWEST = 2e-5
 
 
 def line(task: Task, x: Floats) -> Floats:
@@ -36,6 +40,14 @@ def line_source(task: Task, x: Floats) -> Floats:
     model, slopes = task.model, np.diff(task.edge_terms()) / task.width
     growth = decays(model)[:, None] - model.rate - model.jumps.rate
     return model.drift * slopes + growth * line(task, x) + line_jumps(task, x)
+
+
+def density_width(task: Task) -> float:
+    """The width of the jump density, for a quadrature that samples it; infinite without jumps."""
+    law = task.sizing.jumps
+    if law.rate and law.width < _NARROWEST * task.width:
+        raise AccuracyError("it samples the jump density, and the jump vol is zero or nearly")
+    return law.width if law.rate else math.inf
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

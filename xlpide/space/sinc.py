@@ -29,7 +29,7 @@ from xlpide.kernels.sparse import Sandwich, Sparse
 from xlpide.space.curves import Curve, SplineCurve
 from xlpide.space.far_field import decays
 from xlpide.space.graded import grading
-from xlpide.space.lifting import LiftedSystem, line, line_source
+from xlpide.space.lifting import LiftedSystem, density_width, line, line_source
 from xlpide.space.task import Task
 
 # Values of N·h, whose exponential is the error's rate: the least that is solved at all, the least
@@ -89,10 +89,10 @@ def _sharpness(task: Task) -> float:
 
     That is the jump density, or the front that the drift carries away from the strike or a barrier.
     """
-    law, meeting = task.sizing.jumps, _meeting(task)
+    meeting = _meeting(task)
     widest = max(meeting - task.low.x, task.high.x - meeting) / 4
     front = 2 * min(abs(task.sizing.drift) * task.expiry, widest) / task.spread
-    return max(front, widest / max(law.width, 1e-30) if law.rate else 0.0, 1e-3)
+    return max(front, widest / density_width(task), 1e-3)
 
 
 def _intervals(task: Task, n: int) -> tuple[Interval, Interval]:

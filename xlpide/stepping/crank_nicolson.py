@@ -28,25 +28,25 @@ _WORK_PER_NODE = 12
 
 
 class _Equation(NamedTuple):
+    """All but the jumps, so that numba compiles `_linear_part` once for any kind of them."""
+
     mass: Tridiagonal
     local: Tridiagonal
-    jumps: Operator
-    lagged: Operator
     decays: Floats
     loads: Floats
-    obstacle: Floats
+    floor: Floats
     penalty: float
     tol: float
 
 
 @kernel
-def _step(
+def _linear_part(
     equation: _Equation, now: Floats, trend: Floats, start: float, step: float, theta: float
-) -> tuple[Floats, int]:
-    """One step of the θ-method, equation (8), and its iterations.
+) -> tuple[Floats, Floats, Floats]:
+    """The bands and right side of a step of the θ-method, equation (8), and a guess at its end.
 
-    `now` holds u and J·u, and `trend` their rates over the step before. The iteration starts from
-    their extrapolation, so `lagged` acts on a remainder of second order.
+    `now` holds u and J·u, and `trend` their rates over the step before. The guess extrapolates
+    them, so the lagged jumps act on a remainder of second order.
     """
     mass, local, decays, values = equation.mass, equation.local, equation.decays, now[0]
     rhs, slopes = product(mass, values), product(local, values)
@@ -59,13 +59,20 @@ def _step(
         for i in range(rhs.size):
             rhs[i] += step * weight * equation.loads[k, i]
             bands[k, i] = mass.bands[k, i] - theta * step * local.bands[k, i]
-    obstacle = Obstacle(mass, equation.obstacle, equation.penalty * step)
-    return picard(bands, rhs, equation.lagged, theta * step, obstacle, values, guess, equation.tol)
+    return bands, rhs, guess
+
+
+@kernel
+def _advance(now: Floats, trend: Floats, new: Floats, step: float) -> None:
+    for i in range(new.size):
+        trend[i], now[i] = (new[i] - now[i]) / step, new[i]
 
 
 @kernel
 def _march(
     equation: _Equation,
+    jumps: Operator,
+    lagged: Operator,
     now: Floats,
     times: Floats,
     selector: StepSelector,
@@ -74,16 +81,17 @@ def _march(
     most_iterations: float,
 ) -> tuple[int, int]:
     """Take `now` from times[0] to `end`, and count steps and iterations. NaN `times` are chosen."""
-    steps, iterations, step, trend = 0, 0, selector.shortest, np.zeros(now.shape)
+    steps, iterations, proposed, trend = 0, 0, selector.shortest, np.zeros(now.shape)
     while times[steps] < end and steps + 1 < times.size and iterations <= most_iterations:
         if math.isnan(times[steps + 1]):
-            times[steps + 1] = min(times[steps] + step, end)
-        length, theta = times[steps + 1] - times[steps], 1.0 if steps < first_implicit else 0.5
-        new, taken = _step(equation, now, trend, times[steps], length, theta)
-        step, arrivals = next_step(selector, length, now[0], new), product(equation.jumps, new)
-        for i in range(new.size):
-            trend[0, i], now[0, i] = (new[i] - now[0, i]) / length, new[i]
-            trend[1, i], now[1, i] = (arrivals[i] - now[1, i]) / length, arrivals[i]
+            times[steps + 1] = min(times[steps] + proposed, end)
+        step, theta = times[steps + 1] - times[steps], 1.0 if steps < first_implicit else 0.5
+        bands, rhs, guess = _linear_part(equation, now, trend, times[steps], step, theta)
+        obstacle = Obstacle(equation.mass, equation.floor, equation.penalty * step)
+        new, taken = picard(bands, rhs, lagged, theta * step, obstacle, now[0], guess, equation.tol)
+        proposed = next_step(selector, step, now[0], new)
+        _advance(now[0], trend[0], new, step)
+        _advance(now[1], trend[1], product(jumps, new), step)
         steps, iterations = steps + 1, iterations + taken
         if math.isnan(new[0]):
             break
@@ -112,10 +120,10 @@ def _times(controls: Controls, end: float) -> Floats:
 def integrate(system: GradedSystem, controls: Controls) -> Run:
     expiry, budget, size = controls.expiry, controls.budget, system.initial.size
     obstacle = np.full(size, -np.inf) if system.obstacle is None else system.obstacle
-    operators = system.mass, system.local, system.jumps, system.lagged
     decays, loads, floor = map(frozen, (system.decays, system.loads, obstacle))
     tol = min(1e-3 * controls.tol, 1e-9)
-    equation = _Equation(*operators, decays, loads, floor, _PENALTY / expiry, tol)
+    equation = _Equation(system.mass, system.local, decays, loads, floor, _PENALTY / expiry, tol)
+    terms = equation, system.jumps, system.lagged
     selector = _selector(system, controls)
     end = expiry * (1 - 0.25 * min(selector.dnorm, 1 / controls.settings.get("steps", 1)))
     cost = system.jumps.cost + _WORK_PER_NODE * size
@@ -125,7 +133,7 @@ def integrate(system: GradedSystem, controls: Controls) -> Run:
     closing = np.linspace(end, expiry, _LAST_IMPLICIT + 1)
     for part, implicit, until in ((times, _FIRST_IMPLICIT, end), (closing, closing.size, expiry)):
         most = (budget.limit - budget.spent) / cost
-        count, taken = _march(equation, now, part, selector, implicit, until, most)
+        count, taken = _march(*terms, now, part, selector, implicit, until, most)
         budget.spend(taken * cost)
         if np.isnan(now[0, 0]):
             raise AccuracyError("its iteration within a time step does not converge")
