@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import partial
+from itertools import islice
 from types import SimpleNamespace
 from typing import TYPE_CHECKING, Any, NoReturn
 
@@ -164,9 +165,9 @@ def calibrate(
     from xlpide.inverse.calibration import fit
     from xlpide.reading.quotes import read_quotes
 
-    return fit(
-        read_quotes(model, spot, strike, expiry, rate, dividend, implied_vol, weights, as_of)
-    )
+    market = {"spot": spot, "rate": rate, "dividend": dividend, "as_of": as_of}
+    quotes = {"strike": strike, "expiry": expiry, "implied_vol": implied_vol, "weights": weights}
+    return fit(read_quotes(model, **market, **quotes))
 
 
 def _measure(cells: tuple[Any, ...], names: tuple[str, ...], executor: Any) -> Sequence[Any]:
@@ -182,7 +183,7 @@ def _measure(cells: tuple[Any, ...], names: tuple[str, ...], executor: Any) -> S
 
 def _all_valid(reading: Reading) -> Reading:
     if len(reading.faults) or len(reading.blank):
-        first = min([*reading.blank[:1].tolist(), next(iter(reading.faults), np.inf)])
+        first = min(*reading.blank[:1].tolist(), *islice(reading.faults, 1), reading.grid.size)
         count = len(reading.faults) + len(reading.blank)
         _raise_at(first, reading.fault_at(first), count, reading.shape)
     return reading

@@ -5,6 +5,10 @@ MAX_RATE = 1.0
 MAX_EXPIRY = 100.0
 MAX_EXPECTED_JUMPS = 10_000.0
 MAX_ROWS = 1_048_576
+MAX_QUOTES = 20_000
+
+# Barriers and Americans work from this vol upward. Below it they are right or refused.
+MIN_SOLVED_VOL = 0.01
 
 # Of the log jump. Beyond these the mean jump factor leaves the range in which doubles are useful.
 MAX_JUMP_MEAN = 5.0

@@ -1,8 +1,9 @@
 """Many trades from columns of cells."""
 
 import math
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import partial
+from itertools import chain
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,8 +15,9 @@ from xlpide.jumps import NO_JUMPS
 from xlpide.kinds import KINDS
 from xlpide.method import AUTO
 from xlpide.reading.columns import number_column, text_column
+from xlpide.reading.draft import NO_STRIKE, Draft, Traits, traits_of
 from xlpide.reading.grid import Grid, Shape, blank_cells
-from xlpide.reading.rules import NO_STRIKE, RULES, Draft, Traits, traits_of
+from xlpide.reading.rules import rules_for
 from xlpide.reading.trade import ARGUMENTS, NUMBERS, auto_tol, read_trade
 from xlpide.text import parse_jumps, parse_kind, parse_method
 
@@ -115,9 +117,8 @@ def check_grid(grid: Grid) -> tuple[Trades, Bools]:
     tol = _look_up([auto_tol(each) for each in methods], method)
     with np.errstate(all="ignore"):
         draft = Draft(traits, jump_rate, tol, tuple(numbers.values()))
-        valid = _all(
-            grid.shape, (kind_read, law_read, method_read, *(r.holds(draft) for r in RULES))
-        )
+        holding = (rule.holds(draft) for rule in rules_for(draft))
+        valid = _all(grid.shape, chain((kind_read, law_read, method_read), holding))
     trades = Trades._make((*map(grid.spread, (*draft.numbers(), law, method)), laws, methods))
     if any(each.name != "auto" for each in methods):
         valid &= _supported(trades)
@@ -148,7 +149,7 @@ def _strikes(grid: Grid, strikes: Any) -> Any:
     return np.where(absent & ~blank_cells(grid.blocks["strike"]), math.nan, strikes)
 
 
-def _all(shape: Shape, conditions: Sequence[Any]) -> Bools:
+def _all(shape: Shape, conditions: Iterable[Any]) -> Bools:
     valid = np.ones(shape, bool)
     for condition in conditions:
         if condition is not True:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from datetime import date, datetime
 from functools import cached_property
 from itertools import chain
 from typing import Any, NamedTuple
@@ -10,12 +11,13 @@ import numpy as np
 
 from xlpide.arrays import Bools
 from xlpide.errors import InputError, RangeError
+from xlpide.jumps import LAWS
 from xlpide.limits import MAX_ROWS
 from xlpide.text.cells import is_blank
 
 Shape = tuple[int, ...]
 
-_SINGLE_TYPES = frozenset({float, int, str, type(None)})
+_SINGLE_TYPES = frozenset({float, int, str, type(None), np.float64, date, datetime, *LAWS.values()})
 _MAX_DEPTH = 32
 
 
@@ -28,7 +30,7 @@ class Block(NamedTuple):
 
 def is_single(argument: object) -> bool:
     """Whether `argument` is one cell and not a collection of them."""
-    if type(argument) in _SINGLE_TYPES or isinstance(argument, str | bytes | np.generic):
+    if type(argument) in _SINGLE_TYPES or isinstance(argument, (str, bytes, np.generic)):
         return True
     if isinstance(argument, Sequence):
         # A named tuple is a record, such as a Method.
@@ -59,9 +61,14 @@ class Grid:
 
     def spread(self, values: Any) -> Any:
         """`values` at every position, as a read-only view wherever that is possible."""
-        if np.size(values) == 1:
-            return np.broadcast_to(np.asarray(values).reshape(()), (self.size,))
-        return np.broadcast_to(values, self.shape).reshape(-1)
+        values = np.asarray(values)
+        if values.size == 1:
+            view = np.ndarray((self.size,), values.dtype, values.tobytes(), strides=(0,))
+        else:
+            full = values if values.shape == self.shape else np.broadcast_to(values, self.shape)
+            view = full.reshape(-1)
+        view.flags.writeable = False
+        return view
 
     def cells_at(self, position: int) -> dict[str, Any]:
         """Each argument's cell at `position`."""

@@ -3,17 +3,11 @@
 A rule is written as what must hold, so that NaN, which stands for an unreadable cell, breaks it.
 """
 
-import math
 from collections.abc import Callable
-from functools import cache
 from operator import le as implies
 from typing import Any, NamedTuple
 
-import numpy as np
-
-from xlpide import limits
 from xlpide.errors import InputError, RangeError
-from xlpide.kinds import KINDS
 from xlpide.limits import (
     FIRST_SERIAL,
     LAST_SERIAL,
@@ -25,84 +19,8 @@ from xlpide.limits import (
     MAX_VOL,
     MIN_LEVEL,
 )
-from xlpide.text.dates import DAYS_A_YEAR, date_text
-from xlpide.text.kind import NamedKind
-
-# Stands for a blank strike. No cell is read as an infinity, and columns are cleared of this one.
-NO_STRIKE = -math.inf
-
-_TIGHTEST = {
-    "european": limits.TIGHTEST_EUROPEAN_TOL,
-    "barrier": limits.TIGHTEST_BARRIER_TOL,
-    "american": limits.TIGHTEST_AMERICAN_TOL,
-}
-
-
-class Traits(NamedTuple):
-    """What the rules ask of a kind."""
-
-    code: Any
-    needs_lower: Any
-    needs_upper: Any
-    takes_lower: Any
-    takes_upper: Any
-    takes_rebate: Any
-    is_touch: Any
-    pays_at_touch: Any
-    tightest_tol: Any
-
-
-@cache
-def traits_of(named: NamedKind) -> Traits:
-    kind, barriers = KINDS[named.code], named.barriers
-    return Traits(
-        named.code,
-        needs_lower=barriers in ("lower", "both"),
-        needs_upper=barriers in ("upper", "both"),
-        takes_lower=barriers in ("lower", "both", "any"),
-        takes_upper=barriers in ("upper", "both", "any"),
-        takes_rebate=kind.family == "barrier" and not kind.is_touch,
-        is_touch=kind.is_touch,
-        pays_at_touch=kind.name == "one-touch",
-        tightest_tol=_TIGHTEST[kind.family],
-    )
-
-
-def _where(condition: Any, chosen: Any, otherwise: Any) -> Any:
-    """As numpy's, but a number stays a number where nothing is chosen."""
-    if type(condition) is bool:
-        return chosen if condition else otherwise
-    return np.where(condition, chosen, otherwise) if condition.any() else otherwise
-
-
-class Draft:
-    """Arguments that are parsed but not yet checked. 0 is an absent barrier, rebate or `as_of`.
-
-    `auto_tol` is the tolerance asked of `auto`, or 1. `years` is the time to expiry, and `level`
-    the strike, for which a touch has its first barrier.
-    """
-
-    def __init__(
-        self, kind: Traits, jump_rate: Any, auto_tol: Any, numbers: tuple[Any, ...]
-    ) -> None:
-        self.kind, self.jump_rate, self.auto_tol = kind, jump_rate, auto_tol
-        self.spot, self.strike, self.expiry, self.rate, self.dividend, self.vol = numbers[:6]
-        self.lower, self.upper, self.rebate, self.as_of = numbers[6:]
-        self.is_dated = self.expiry > FIRST_SERIAL
-        self.years = _where(self.is_dated, (self.expiry - self.as_of) / DAYS_A_YEAR, self.expiry)
-        first_barrier = _where(self.lower == 0, self.upper, self.lower)
-        self.level = _where(kind.is_touch, first_barrier, self.strike)
-
-    def numbers(self) -> tuple[Any, ...]:
-        """The fields of a Trade, from `kind` to `rebate`."""
-        upper = _where(self.upper == 0, math.inf, self.upper)
-        rebate = _where(self.kind.pays_at_touch, 1.0, self.rebate)
-        market = self.rate, self.dividend, self.vol
-        return self.kind.code, self.spot, self.level, self.years, *market, self.lower, upper, rebate
-
-    @property
-    def name(self) -> str:
-        return KINDS[self.kind.code].name
+from xlpide.reading.draft import NO_STRIKE, Draft
+from xlpide.text.dates import date_text
 
 
 class Rule(NamedTuple):
@@ -165,7 +83,7 @@ def _expiry_error(t: Draft) -> InputError:
     return RangeError(f"expiry must be at most {MAX_EXPIRY:g} years away; got {got}.{remedy}")
 
 
-_CONTRACT = (
+_LEVELS = (
     Rule(lambda t: _is_level(t.spot), lambda t: _level_error("spot", t.spot)),
     Rule(
         lambda t: t.kind.is_touch | (t.strike != NO_STRIKE),
@@ -177,6 +95,9 @@ _CONTRACT = (
         ),
         lambda t: _level_error("strike", t.strike),
     ),
+)
+
+_BARRIERS = (
     Rule(
         lambda t: implies(t.kind.needs_lower, t.lower != 0) & (t.kind.takes_lower | (t.lower == 0)),
         lambda t: _barrier_error("lower", t.lower, t),
@@ -198,7 +119,6 @@ _CONTRACT = (
             "Are the barriers swapped?"
         ),
     ),
-    Rule(lambda t: _is_near(t.spot, t.level), lambda t: _far_error("spot", t.spot, t)),
     Rule(
         lambda t: (t.lower == 0) | _is_near(t.lower, t.level),
         lambda t: _far_error("lower", t.lower, t),
@@ -224,7 +144,7 @@ _CONTRACT = (
     ),
 )
 
-_TIME = (
+_DATES = (
     Rule(
         lambda t: (t.as_of == 0) | (t.as_of > FIRST_SERIAL) & (t.as_of < LAST_SERIAL),
         lambda t: _date_error("as_of", t.as_of),
@@ -241,10 +161,11 @@ _TIME = (
             "or a tenor such as 270D."
         ),
     ),
-    Rule(lambda t: (t.years >= 0) & (t.years <= MAX_EXPIRY), _expiry_error),
 )
 
 _MODEL = (
+    Rule(lambda t: _is_near(t.spot, t.level), lambda t: _far_error("spot", t.spot, t)),
+    Rule(lambda t: (t.years >= 0) & (t.years <= MAX_EXPIRY), _expiry_error),
     Rule(
         lambda t: abs(t.rate) <= MAX_RATE,
         lambda t: _percent_error("rate", t.rate, -MAX_RATE, MAX_RATE),
@@ -273,4 +194,13 @@ _MODEL = (
     ),
 )
 
-RULES = _CONTRACT + _TIME + _MODEL
+
+def rules_for(t: Draft) -> tuple[Rule, ...]:
+    """The rules in the order of their errors, less those that nothing in `t` could break."""
+    barriers = t.kind.takes_lower | t.kind.takes_upper | (t.lower != 0) | (t.upper != 0)
+    has_barriers, has_dates = _any(barriers | (t.rebate != 0)), _any(t.is_dated | (t.as_of != 0))
+    return _LEVELS + _BARRIERS * has_barriers + _DATES * has_dates + _MODEL
+
+
+def _any(condition: Any) -> bool:
+    return condition if type(condition) is bool else bool(condition.any())

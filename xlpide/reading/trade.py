@@ -7,16 +7,26 @@ from typing import Any
 from xlpide.book.trades import Trade
 from xlpide.kinds import KINDS
 from xlpide.method import Method
-from xlpide.reading.rules import NO_STRIKE, RULES, Draft, traits_of
+from xlpide.reading.draft import NO_STRIKE, Draft, traits_of
+from xlpide.reading.rules import rules_for
 from xlpide.text import parse_as_of, parse_expiry, parse_jumps, parse_kind, parse_method
 from xlpide.text.number import parse_number, require_number
 
-ARGUMENTS = ("kind", "spot", "strike", "expiry", "rate", "dividend", "vol", "jumps")
+ARGUMENTS: tuple[str, ...] = (
+    "kind",
+    "spot",
+    "strike",
+    "expiry",
+    "rate",
+    "dividend",
+    "vol",
+    "jumps",
+)
 ARGUMENTS += ("lower", "upper", "rebate", "method", "as_of")
 
 
-def _number_or_zero(cell: Any, name: str) -> float:
-    return parse_number(cell, name) or 0.0
+def number_or_zero(cell: Any, name: str) -> float:
+    return 0.0 if cell is None else parse_number(cell, name) or 0.0
 
 
 def _strike(cell: Any, name: str) -> float:
@@ -25,16 +35,16 @@ def _strike(cell: Any, name: str) -> float:
 
 
 # The parser of each number, in the order in which a Draft takes them.
-NUMBERS: dict[str, Callable[[Any, str], float]] = {
+NUMBERS: dict[str, Callable[..., float]] = {
     "spot": require_number,
     "strike": _strike,
     "expiry": parse_expiry,
     "rate": require_number,
-    "dividend": _number_or_zero,
+    "dividend": number_or_zero,
     "vol": require_number,
-    "lower": _number_or_zero,
-    "upper": _number_or_zero,
-    "rebate": _number_or_zero,
+    "lower": number_or_zero,
+    "upper": number_or_zero,
+    "rebate": number_or_zero,
     "as_of": parse_as_of,
 }
 
@@ -65,7 +75,7 @@ def read_trade(
     numbers = tuple(map(call, NUMBERS.values(), cells, NUMBERS))
     law, how = parse_jumps(jumps), parse_method(method)
     draft = Draft(traits, law.rate, auto_tol(how), numbers)
-    for holds, error in RULES:
+    for holds, error in rules_for(draft):
         if not holds(draft):
             raise error(draft)
     if how.name != "auto":

@@ -48,6 +48,8 @@ def is_blank(cell: object) -> bool:
 
 def is_number(cell: object) -> bool:
     """Whether `cell` is a real number, which a boolean or a duration is not."""
+    if type(cell) is float or type(cell) is int:
+        return True
     return isinstance(cell, Real | Decimal) and not isinstance(cell, bool | np.timedelta64)
 
 

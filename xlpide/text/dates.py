@@ -47,10 +47,10 @@ _DATES = [
 
 def parse_expiry(cell: Any, name: str = "expiry") -> float:
     """Years, or above FIRST_SERIAL the serial of a date."""
-    if type(cell) is float or is_number(cell):
-        return require_number(cell, name)
-    if isinstance(cell, str) and cell:
+    if isinstance(cell, str):
         return _expiry_in(cell, name)
+    if is_number(cell):
+        return require_number(cell, name)
     if isinstance(cell, np.timedelta64):
         cell = cell.astype("timedelta64[us]").item()
     if isinstance(cell, timedelta):
@@ -60,7 +60,7 @@ def parse_expiry(cell: Any, name: str = "expiry") -> float:
 
 def parse_as_of(cell: Any, name: str = "as_of") -> float:
     """The serial of a date, or 0 where none is given."""
-    if is_blank(cell):
+    if cell is None or is_blank(cell):
         return 0.0
     if is_number(cell):
         return require_number(cell, name)

@@ -18,10 +18,10 @@ def parse_jumps(cell: object) -> JumpLaw:
     """The law that `cell` is or spells; NO_JUMPS for a blank."""
     if isinstance(cell, str):
         return _law_in(cell)
-    if cell is None or is_omitted(cell):
-        return NO_JUMPS
     if isinstance(cell, JumpLaw):
         return cell
+    if cell is None or is_omitted(cell):
+        return NO_JUMPS
     raise _unknown(cell)
 
 

@@ -50,7 +50,10 @@ def parse_kind(cell: object) -> NamedKind:
 
 @remembered
 def _kind_in(text: str) -> NamedKind | None:
-    spelt = split_words(squeeze(tidy(text, "kind")), _SPELLINGS) or ()
+    plain = tidy(text, "kind")
+    if plain.startswith("-"):  # a short position, whose sign would be lost
+        return None
+    spelt = split_words(squeeze(plain), _SPELLINGS) or ()
     words = {word for spelling in spelt for word in _SPELLINGS[spelling].split()}
     for code, kind in enumerate(KINDS):
         needed = set(kind.name.replace("-", " ").split()) - {"and", "knock"}

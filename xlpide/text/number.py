@@ -41,6 +41,8 @@ def parse_number(cell: Any, name: str = "value") -> float | None:
 
 def require_number(cell: Any, name: str) -> float:
     """The finite number in `cell`, which may not be blank."""
+    if type(cell) is float and cell - cell == 0:
+        return cell
     number = parse_number(cell, name)
     if number is None:
         raise InputError(f"{name} is missing. Enter a number; a blank is not taken as 0.")

@@ -1,0 +1,1 @@
+"""From prices and quotes back to vols and models."""
