@@ -21,6 +21,7 @@ MISSING = -2147352572
 DIV0, NA, REF, SPILL = -2146826281, -2146826246, -2146826265, -2146826243
 
 _RANGE_ID = "{00020846-0000-0000-C000-000000000046}"
+_ANYTHING = MagicMock()
 _PYWIN32 = """pythoncom pywintypes win32api win32con win32event win32gui win32process win32timezone
 win32com win32com.client win32com.server win32com.server.dispatcher win32com.server.policy
 win32com.server.util"""
@@ -75,22 +76,23 @@ class _Range:
         self.Value = cells
         height, width = (len(cells), len(cells[0])) if isinstance(cells, tuple) else (1, 1)
         self.Rows, self.Columns = SimpleNamespace(Count=height), SimpleNamespace(Count=width)
-        self.Worksheet, self.Row, self.Column = None, 1, 1
-        self._oleobj_ = MagicMock()
-        self._oleobj_.GetTypeInfo().GetTypeAttr().iid = _RANGE_ID
+        self.Worksheet, self.Row, self.Column = _ANYTHING, 1, 1
+        self._oleobj_ = _ANYTHING
+        self._oleobj_.GetTypeInfo().GetTypeAttr().iid = sys.modules["pywintypes"].IID(_RANGE_ID)
 
 
 class _Xlwings:
     def __init__(self):
         import xlwings
 
-        _stand_in_for_pywin32()
-        for name in ("_xlwindows", "udfs", "com_server"):
-            sys.modules.pop(f"xlwings.{name}", None)
-            setattr(xlwings, name, import_module(f"xlwings.{name}"))
-            # At exit xlwings would look for hidden Excels to end.
-            atexit.unregister(xlwings._xlwindows.cleanup)
-        xlwings.engines.active = xlwings.Engine(impl=xlwings._xlwindows.engine)
+        if sys.platform != "win32":
+            _stand_in_for_pywin32()
+        # At exit xlwings would look for hidden Excels to end.
+        atexit.unregister(import_module("xlwings._xlwindows").cleanup)
+        import_module("xlwings.com_server")
+        if sys.platform != "win32":
+            xlwings.engines.add(xlwings.Engine(impl=xlwings._xlwindows.engine))
+            xlwings.engines.active = xlwings.engines["excel"]
         self.udfs, self.python = xlwings.udfs, xlwings.com_server.XLPython()
         xlwings.func, xlwings.arg, xlwings.ret = self.udfs.xlfunc, self.udfs.xlarg, self.udfs.xlret
         self.module = import_module("xlpide_udfs")
@@ -113,7 +115,7 @@ class _Xlwings:
 
 def _stand_in_for_pywin32():
     for name in _PYWIN32.split():
-        sys.modules[name] = MagicMock()
+        sys.modules[name] = MagicMock(__file__=name)
         parent, _, child = name.rpartition(".")
         if parent:
             setattr(sys.modules[parent], child, sys.modules[name])

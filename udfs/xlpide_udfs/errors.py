@@ -44,6 +44,8 @@ def error_in(cell: object) -> str | None:
 def incoming(arguments: Mapping[str, Any]) -> tuple[str, str] | None:
     """The first argument that holds an error value, and that error."""
     for name, argument in arguments.items():
+        if argument is None or type(argument) is float:
+            continue
         if error := _first_error((argument,)):
             return name, error
     return None
