@@ -5,7 +5,6 @@ contract reaches needs a market here; tests/addin/test_warmup.py names any that 
 """
 
 from collections.abc import Callable, Iterator
-from contextlib import suppress
 from functools import partial
 from itertools import chain, product
 from typing import Any, NamedTuple
@@ -14,9 +13,8 @@ from xlpide import api
 from xlpide.book.measures import MEASURES, PRICE
 from xlpide.book.valuation import value
 from xlpide.driver.scheme import Choice, Scheme, Switch, known_options
-from xlpide.errors import AccuracyError
 from xlpide.jumps import NO_JUMPS, JumpLaw, Kou, Merton
-from xlpide.kinds import KINDS, Kind
+from xlpide.kinds import CODES, KINDS, Kind
 from xlpide.reading import read_book
 
 
@@ -29,6 +27,10 @@ class _Market(NamedTuple):
 
 _SPOTS, _STRIKE, _LOWER, _UPPER = [100.0, 96.0], 100.0, 80.0, 125.0
 _LAWS = NO_JUMPS, Merton(0.5, -0.1, 0.15), Kou(0.5, 0.3, 25.0, 10.0)
+# These jumps give a scheme a symmetric matrix, which may have a solver of its own.
+_SYMMETRIC = Merton(0.5, 0.0, 0.15)
+# Jumps of almost one size are integrated in a way of their own.
+_NARROW = Merton(0.5, -0.1, 1e-4)
 _USUAL = _Market()
 _UNUSUAL = (
     # An American put has two exercise boundaries.
@@ -37,6 +39,7 @@ _UNUSUAL = (
     _Market(expiry=2.0, rate=0.1, vol=0.02),
     _Market(expiry=1e-4),
 )
+_SCHEME_KINDS = [KINDS[CODES[name]] for name in ("call", "down-and-in put", "american put")]
 _CELLS = 32
 
 
@@ -63,32 +66,26 @@ def _contract(kind: Kind, law: JumpLaw, market: _Market = _USUAL) -> dict[str, A
     }
 
 
-def _value(contract: dict[str, Any], names: tuple[str, ...] = PRICE) -> None:
-    """One cell, then a book. A refusal has run the kernels as well as a price has."""
-    with suppress(AccuracyError):
-        api.price(spot=_SPOTS[0], **contract)
-    value(read_book(spot=_SPOTS, **contract).trades, names)
+def _book(contract: dict[str, Any], names: tuple[str, ...] = PRICE, method: str = "auto") -> None:
+    """A row that is refused has run the kernels as well as one that is priced."""
+    value(read_book(spot=_SPOTS, method=method, **contract).trades, names)
 
 
 def _auto(kinds: list[Kind]) -> None:
     for kind, law in product(kinds, _LAWS):
-        _value(_contract(kind, law), MEASURES)
-    for kind, law, market in product(kinds[:2], _LAWS, _UNUSUAL):
-        _value(_contract(kind, law, market))
+        api.price(spot=_SPOTS[0], **_contract(kind, law))
+        _book(_contract(kind, law), MEASURES)
+    for kind, law, market in product(kinds[:2], (*_LAWS, _NARROW), _UNUSUAL):
+        _book(_contract(kind, law, market))
 
 
 def _scheme(name: str, scheme: Scheme) -> None:
-    # The second of a family is a put; the last is a digital or a touch.
-    families = [[kind for kind in KINDS if kind.family == family] for family in scheme.families]
-    kinds = [kind for family in families for kind in dict.fromkeys((family[1], family[-1]))]
-    laws = [law for law in _LAWS if law.rate == 0 or law.name in scheme.laws]
-    fixed = f"{name} n={scheme.sizes.covering(_CELLS)}"
-    for kind, law in product(kinds, laws):
-        for settings in _settings(scheme):
-            _value(_contract(kind, law) | {"method": f"{fixed} {settings}"})
-    for family in families:
-        contract = _contract(family[1], laws[-1]) | {"method": f"{name} tol=1e-3"}
-        _value(contract, ("price", "vega"))
+    kinds = [kind for kind in _SCHEME_KINDS if kind.family in scheme.families]
+    laws = [law for law in (*_LAWS, _SYMMETRIC) if law.rate == 0 or law.name in scheme.laws]
+    for kind, law, settings in product(kinds, laws, _settings(scheme)):
+        _book(_contract(kind, law), method=f"{name} n={scheme.sizes.covering(_CELLS)} {settings}")
+    for kind in kinds:
+        _book(_contract(kind, laws[1]), ("price", "vega"), f"{name} tol=1e-3")
 
 
 def _settings(scheme: Scheme) -> Iterator[str]:

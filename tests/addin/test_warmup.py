@@ -27,14 +27,20 @@ def outer(x):
 
 
 @numba.njit
-def forgotten(x):
-    return inner(x)
+def rare(x):
+    return x
+
+
+def rare_branch(x):
+    return rare(x)
 
 
 def test_the_census_finds_a_kernel_that_is_left_out():
     outer(1)
-    (missed,) = kernel_census.unreached({inner, outer, forgotten})
-    assert missed.endswith(".forgotten") and kernel_census.callees(forgotten) == {inner}
+    assert kernel_census.built_into(outer) == {inner}
+    assert kernel_census.unreached([inner, outer]) == []
+    for things in ([inner, outer, rare], [inner, outer, rare_branch]):
+        assert kernel_census.unreached(things) == [f"{__name__}.rare"]
 
 
 def test_a_kernel_that_is_not_compiled_is_noticed_and_then_compiled_once(monkeypatch):

@@ -95,7 +95,7 @@ def test_one_command_starts_the_named_python_whatever_the_workbook(excel):
     excel.windows.libraries = [rf"C:\Zoë & Co\env\xlwings64-{version('xlwings')}.dll"]
     assert [excel.call("JD_PRICE", *CALL) for _ in range(2)] == [PRICE, PRICE]
     first, second = excel.windows.commands
-    assert first == second and first.startswith(f'cmd.exe  /C ""{python}" -B -P -c "import sys')
+    assert first == second and first.startswith(f'cmd.exe  /C ""{python}" -P -c "import sys')
 
 
 def test_without_python_a_price_is_an_error_and_the_check_says_why(excel):

@@ -56,8 +56,8 @@ def test_no_problem_is_solved_in_two_batches():
 
 
 def test_faults_and_jump_greeks_survive_the_journey():
-    kinds, jumps = ["call", "american put", "call"], [None, None, "merton(0, 0, 0.1)"]
-    trades = read_book(kinds, 100, 100, 1, 0.05, 0, 0.2, jumps, method=["", "cn tol=1e-12", ""])
+    rates, jumps = [0.05, -1, 0.05], [None, None, "merton(0, 0, 0.1)"]
+    trades = read_book("call", 100, 100, 50, rates, rates, 0.2, jumps)
     names = ("price", "jump_rate", "jump_vol")
     expected = value(trades.trades, names)
     with Forgetful() as executor:
@@ -65,10 +65,19 @@ def test_faults_and_jump_greeks_survive_the_journey():
     assert list(expected.faults) == [1]
 
 
+def test_the_python_functions_take_an_executor():
+    arguments = "call", 100, [[90], [110]], np.linspace(0.1, 2, 70), 0.05, 0, 0.2
+    with Forgetful() as executor:
+        delta = xlpide.greeks(*arguments, names="delta", executor=executor).delta
+    assert len(executor.solves) > 1
+    np.testing.assert_allclose(delta, xlpide.greeks(*arguments, names="delta").delta, atol=1e-13)
+
+
 @pytest.fixture(scope="module")
 def client():
     distributed = pytest.importorskip("distributed")
     value(americans().take(slice(1)))  # Compiled here, and not once more in each worker.
+    # Even without a dashboard the scheduler serves HTTP, on port 8787 unless told otherwise.
     quiet = {"dashboard_address": None, "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"}}
     with (
         distributed.LocalCluster(

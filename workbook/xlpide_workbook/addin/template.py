@@ -48,7 +48,9 @@ _EDITS = (
     # Under /K the shell outlives a Python that fails, and each cell waits two minutes for it.
     _Edit("notice at once that Python has stopped", r'(ConsoleSwitch & " )/K ', r"\1/C ", 2),
     _Edit("do without the class for the Mac", r"^.* (As|New) Dictionary\n", "", 2),
-    _Edit("import nothing from Excel's current folder", r'(tail = " -B) -c ', r"\1 -P -c "),
+    # -P imports nothing from Excel's current folder. Under -B, a module that its installer did not
+    # byte-compile would be compiled at every start.
+    _Edit("set Python's flags", r'(tail = ") -B -c ', r"\1 -P -c "),
     # Putting the command together reads the settings file a dozen times.
     _Edit(
         "read the settings once",
