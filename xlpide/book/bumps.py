@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from xlpide.arrays import Floats
 from xlpide.jumps import NO_JUMPS
-from xlpide.problem import Model, Problem
+from xlpide.problem import CALL, Model, Problem
 
 # The Greeks that share the solves of another. Every other names its own parameter.
 SHARED = {"vanna": "vega", "volga": "vega"}
@@ -27,12 +27,10 @@ def bump_for(problem: Problem, greek: str, size: float) -> Bump | None:
     """Offsets of about `size` times the parameter's own scale; None if the Greek is zero."""
     model, expiry, law = problem.model, problem.expiry, problem.model.jumps
     if greek == "vega":
-        return _central(size * model.vol) if model.vol else None
+        # An American's error is not quite smooth in its parameters, which volga would magnify.
+        return _central(size * model.vol * (3 if problem.american else 1)) if model.vol else None
     if greek in _FIELDS:
-        step = size * min(model.vol / math.sqrt(expiry), 1 / expiry, 0.1)
-        own = abs(getattr(model, _FIELDS[greek]))
-        # Exercise is driven by the rates, so a small one is itself the scale.
-        return _central(min(step, 10 * size * own) if problem.american and own else step or size)
+        return _central(max(size * _rate_scale(problem, greek), 1e-8))
     if greek not in law.greeks or law == NO_JUMPS or (law.rate == 0 and greek != "jump_rate"):
         return None
     value = law.parameters[law.greeks.index(greek)]
@@ -49,6 +47,18 @@ def bump_for(problem: Problem, greek: str, size: float) -> Bump | None:
         "eta_up": value - 1,
     }
     return _central(size * scale) if (scale := scales.get(greek, value)) else None
+
+
+def _rate_scale(problem: Problem, greek: str) -> float:
+    model, root = problem.model, math.sqrt(problem.expiry)
+    scale = min(max(model.vol, 0.01) / root, 1 / problem.expiry, 0.1)
+    if not problem.american:
+        return scale
+    # The exercise boundary moves with the logarithm of the rate that exercise earns.
+    earned = "dividend_rho" if problem.payoff == CALL else "rho"
+    own = abs(getattr(model, _FIELDS[greek])) if greek == earned else 0.0
+    own = own or max(abs(model.rate), abs(model.dividend))
+    return min(scale, own * min(3.0, 6 * model.vol * root)) if own else scale
 
 
 def _central(step: float) -> Bump:

@@ -11,6 +11,7 @@ from xlpide.book.curves import BRIEF, base_curve
 from xlpide.book.europeans import european_measures, european_refusal, european_value
 from xlpide.book.grouping import key_of, money_of
 from xlpide.book.measures import PRICE, in_desk_units
+from xlpide.book.remote import REMOTE, brought_in
 from xlpide.book.settled import has_hit, settled_values
 from xlpide.book.solved import solved_measures
 from xlpide.book.trades import Trade, Trades
@@ -57,7 +58,8 @@ def value(trades: Trades, names: Sequence[str] = PRICE) -> Valuation:
 def value_one(trade: Trade, names: Sequence[str] = PRICE) -> list[float]:
     """As `value`, but a fault is raised. A plain price takes a path without arrays of rows."""
     live = trade.expiry > 0 and trade.lower < trade.spot < trade.upper
-    if live and trade.method.name == "auto" and names == PRICE:
+    remote = 0 < trade.lower * REMOTE < trade.spot or REMOTE * trade.spot < trade.upper < math.inf
+    if live and not remote and trade.method.name == "auto" and names == PRICE:
         price = _price(trade)
         if math.isfinite(price):
             return [price]
@@ -86,6 +88,7 @@ def _simplified(trades: Trades, auto: Bools) -> Trades:
         return trades
     held = auto & IS_AMERICAN[kind] & _never_exercised(SIDE[kind], trades.rate, trades.dividend)
     plain = held | (KNOCKS_IN[kind] & has_hit(trades))
+    trades = brought_in(trades, auto & ~FIXED_PAYOUT[kind])
     return trades._replace(
         kind=np.where(plain, VANILLA[kind], kind),
         lower=np.where(plain, 0.0, trades.lower),
@@ -114,6 +117,9 @@ def _finished(trades: Trades, raw: Floats, names: Sequence[str], auto: Any = Tru
         measure[:] = in_desk_units(name, measure, money, trades.spot)
         if name == "price":
             np.copyto(measure, _bounded(trades, measure), where=auto)
+        if name == "delta" and (american := IS_AMERICAN[trades.kind]).any():
+            exercised = american & (abs(abs(measure) - 1) < 4 * _ROUNDING)
+            np.copyto(measure, np.sign(measure), where=exercised)
     return raw
 
 

@@ -89,8 +89,8 @@ def put_at(table: Floats, frame: Floats, x: float) -> tuple[float, float, float,
         origin = max(origin, int(frame[3]))
     else:
         origin = max(min(origin, int(frame[2]) - POINTS + 1), 0)
-    u, slope, bend = interpolate(table, EXCESS if x < 0 else VALUE, origin, x)
-    convexity, rate = max(bend - slope, 0.0), interpolate(table, RATE, origin, x)[0]
+    u, slope, bend = interpolate(table[NODES], table[EXCESS if x < 0 else VALUE], origin, x)
+    convexity, rate = max(bend - slope, 0.0), interpolate(table[NODES], table[RATE], origin, x)[0]
     if x < 0:
         u, slope = u + 1 - ratio, slope - ratio
     return u, min(slope, 0.0), convexity, max(rate, 0.0), error
@@ -106,18 +106,18 @@ def cell_of(table: Floats, x: float) -> int:
 
 
 @kernel
-def interpolate(table: Floats, row: int, origin: int, x: float) -> tuple[float, float, float]:
+def interpolate(nodes: Floats, values: Floats, origin: int, x: float) -> tuple[float, float, float]:
     """The polynomial through POINTS nodes from `origin`, and its first two derivatives."""
     differences = np.empty(POINTS)
     for j in range(POINTS):
-        differences[j] = table[row, origin + j]
+        differences[j] = values[origin + j]
     for order in range(1, POINTS):
         for j in range(POINTS - 1, order - 1, -1):
-            gap = table[NODES, origin + j] - table[NODES, origin + j - order]
+            gap = nodes[origin + j] - nodes[origin + j - order]
             differences[j] = (differences[j] - differences[j - 1]) / gap
     value = slope = bend = 0.0
     for j in range(POINTS - 1, -1, -1):
-        offset = x - table[NODES, origin + j]
+        offset = x - nodes[origin + j]
         bend, slope = bend * offset + 2 * slope, slope * offset + value
         value = value * offset + differences[j]
     return value, slope, bend

@@ -7,7 +7,7 @@ import numpy as np
 from numpy import uint64 as uint
 
 from xlpide.arrays import Floats, Ints
-from xlpide.auto.dynamics import KOU, MERTON, Dynamics
+from xlpide.auto.dynamics import KOU, MERTON, NONE, Dynamics
 from xlpide.cache import cached
 from xlpide.kernels.cell_moments import cubic_weights, exponential_moments, normal_moments
 from xlpide.kernels.jit import kernel, summing_kernel
@@ -16,8 +16,8 @@ from xlpide.kernels.vector_math import exp, normal
 _REACH = 7.5
 _POINTS = 6
 # Merton's integral is as smooth as the jump is wide, so it is taken at nodes this many
-# deviations apart (over the grid's fineness) and interpolated between them.
-_THINNING = 1.6
+# deviations apart (over the root of the grid's fineness) and interpolated between them.
+_THINNING = 0.55
 
 
 class Jumps(NamedTuple):
@@ -35,10 +35,20 @@ class Jumps(NamedTuple):
     origins: Ints
 
 
+def cost_per_node(nodes: Floats, model: Dynamics, fineness: float) -> float:
+    """The work of a step at one node, as a multiple of that without jumps."""
+    if model.law != MERTON:
+        return 1.0 if model.law == NONE else 1.3
+    spacing = (nodes[-1] - nodes[0]) / len(nodes)
+    band = 2 * _REACH * min(math.sqrt(fineness) / _THINNING, model.second / spacing)
+    return 2 + min(band, len(nodes)) / 100
+
+
 def jumps_on(nodes: Floats, model: Dynamics, fineness: float) -> Jumps:
     def build() -> Jumps:
         if model.law == MERTON:
-            return Jumps(*_merton(nodes, model.first, model.second, _THINNING / fineness))
+            spacing = _THINNING / math.sqrt(fineness)
+            return Jumps(*_merton(nodes, model.first, model.second, spacing))
         none = np.empty((0, 0))
         table = _kou(nodes, model.first, model.second) if model.law == KOU else none
         return Jumps(table, np.empty(0), none, np.empty((0, 0), np.intp), np.empty(0, np.intp))

@@ -19,7 +19,7 @@ from xlpide.auto.american.curve import (
     interpolate,
     put_at,
 )
-from xlpide.auto.american.jumps import Jumps, jumps_on
+from xlpide.auto.american.jumps import jumps_on
 from xlpide.auto.american.marching import march
 from xlpide.auto.american.stencil import stencil_of
 from xlpide.auto.dynamics import Dynamics
@@ -40,17 +40,24 @@ class Level(NamedTuple):
 
 def solve_level(nodes: Floats, model: Dynamics, plan: Plan) -> Level:
     """March with `plan.steps` steps and with twice as many."""
-    jumps = jumps_on(nodes, model, plan.fineness)
-    return Level(*_solve(nodes, jumps, model, plan.steps, plan.two_sided))
+    jumps, stencil = jumps_on(nodes, model, plan.fineness), stencil_of(nodes, model)
+    rough = march(nodes, stencil, jumps, model, plan.steps, plan.two_sided)
+    fine = march(nodes, stencil, jumps, model, 2 * plan.steps, plan.two_sided)
+    return Level(*_combine(nodes, model, plan.two_sided, *rough, *fine))
 
 
 @kernel
-def _solve(
-    nodes: Floats, jumps: Jumps, model: Dynamics, steps: int, two_sided: bool
+def _combine(
+    nodes: Floats,
+    model: Dynamics,
+    two_sided: bool,
+    rough: Floats,
+    rough_first: float,
+    rough_last: float,
+    fine: Floats,
+    first: float,
+    last: float,
 ) -> tuple[Floats, Floats, float]:
-    stencil = stencil_of(nodes, model)
-    rough, rough_first, rough_last = march(nodes, stencil, jumps, model, steps, two_sided)
-    fine, first, last = march(nodes, stencil, jumps, model, 2 * steps, two_sided)
     table, correction = np.zeros((5, len(nodes))), 0.0
     for i in range(len(nodes)):
         change, forward = (fine[0, i] - rough[0, i]) / 3, -math.expm1(min(nodes[i], 700.0))
@@ -80,7 +87,7 @@ def _pasting_point(table: Floats, origin: int, near: float) -> float:
     cell = cell_of(table, near)
     x, length = near, table[NODES, cell + 1] - table[NODES, cell]
     for _ in range(6):
-        _, slope, bend = interpolate(table, EXCESS, origin, x)
+        _, slope, bend = interpolate(table[NODES], table[EXCESS], origin, x)
         x -= slope / bend
         if not (bend > 0 and abs(x - near) <= length):
             return near

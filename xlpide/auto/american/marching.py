@@ -17,13 +17,13 @@ from xlpide.kernels.jit import inlined, kernel
 # The rows of a step's system: row i reads DIAGONAL·e[i] − TO_LEFT·e[i−1] − TO_RIGHT·e[i+1] = LOAD.
 # LOSS is the rate at which waiting loses value where the option is exercised.
 _TO_LEFT, _TO_RIGHT, _DIAGONAL, _LOAD, _LOSS, _PIVOT, _REDUCED = range(7)
-_END_GRADING = 0.85
+_START, _END_GRADING = 2.4, 0.9
 
 
 @inlined
 def _time(fraction: float) -> float:
     """Short steps follow the boundary's square-root start, and sharpen the Greeks at the end."""
-    return fraction**2 * (1 + 2 * _END_GRADING * (1 - fraction))
+    return fraction**_START * (1 + _START * _END_GRADING * (1 - fraction))
 
 
 @kernel
@@ -34,7 +34,7 @@ def march(
 
     Without `two_sided` the put is exercised below the grid, and else it is the forward there.
     """
-    size = len(nodes)
+    size, origin = len(nodes), np.intp(0)  # a literal 0 would compile the sweep twice
     payoff, carry, source, strike = _payoff_terms(nodes, stencil, model)
     # e now and a step ago, and the part of e_τ that they give.
     e, earlier, history = np.zeros(size), np.zeros(size), np.zeros(size)
@@ -63,10 +63,10 @@ def march(
             system[_LOSS, i], jumped[i] = max(-carry[i] - change, 0.0), history[i] + change
         _assemble(stencil, lead / step + model.rate, jumped, source, system)
         e[0], e[size - 1] = cash - 1 - (shares - 1) * lowest, 0.0
-        stop, last = _sweep(nodes, stencil, system, e, size - 1, 0, strike)
+        stop, last = _sweep(nodes, stencil, system, e, size - 1, origin, strike)
         first = -math.inf
         if two_sided and stop > 0:
-            first = _sweep(nodes, stencil, system, e, 0, stop, strike)[1]
+            first = _sweep(nodes, stencil, system, e, origin, stop, strike)[1]
             first = first if math.isfinite(first) else nodes[stop]
     result = np.empty((2, size))
     for i in range(size):
@@ -86,11 +86,11 @@ def _payoff_terms(
         if nodes[i] <= 0:
             strike, payoff[i] = i, -math.expm1(nodes[i])
             carry[i] = -growth * (1 - payoff[i]) - model.rate * payoff[i]
-    for i in range(1, strike):
-        source[i] = stencil[BEFORE, i] * carry[i - 1] + stencil[AFTER, i] * carry[i + 1]
-        source[i] += stencil[OWN, i] * carry[i]
-    weight = stencil[LEFT, strike] - model.rate * stencil[BEFORE, strike]
-    source[strike] = weight * payoff[strike - 1]
+    for i in range(1, strike + 1):
+        before, own, after = payoff[i - 1], payoff[i], payoff[i + 1]
+        flux = stencil[RIGHT, i] * (after - own) - stencil[LEFT, i] * (own - before)
+        area = stencil[BEFORE, i] * before + stencil[OWN, i] * own + stencil[AFTER, i] * after
+        source[i] = flux - model.rate * area
     return payoff, carry, source, strike
 
 

@@ -5,6 +5,7 @@ import math
 from xlpide.arrays import Floats
 from xlpide.auto.american import grid
 from xlpide.auto.american.curve import ERROR, NODES, AmericanCurve, Plan
+from xlpide.auto.american.jumps import cost_per_node
 from xlpide.auto.american.level import Level, estimate_errors, solve_level
 from xlpide.auto.dynamics import Dynamics, dynamics_of
 from xlpide.auto.refusals import require_diffusion, too_hard
@@ -14,10 +15,15 @@ from xlpide.problem import CALL, Problem
 
 # Nodes to a feature's width, and steps, of the search for the boundary and of the first grid.
 _PILOT = 4.0, 6
-_FIRST = 9.0, 20
+_FIRST = 9.0, 36
 _REFINEMENT = 1.5
+# Refinement at least halves the error, so the difference of two grids bounds that of the finer.
+# This share of the tolerance leaves a margin on top.
+_SHARE = 0.6
+# How many cells a bumped curve may be continued past its own boundary.
+_OVERRUN = 6
 # In nodes times steps: about 50 ms, and about a second.
-_BRIEF_BUDGET, _BUDGET = 4e6, 8e7
+_BRIEF_BUDGET, _BUDGET = 5e6, 1.2e8
 
 
 def solve(problem: Problem, tol: float | None = None, thorough: bool = True) -> AmericanCurve:
@@ -32,9 +38,9 @@ def solve(problem: Problem, tol: float | None = None, thorough: bool = True) -> 
     steps = _FIRST[1] + 2 * grid.drift_in_deviations(model, low) ** 1.5
     plan = plan._replace(fineness=_FIRST[0], steps=max(round(steps), plan.steps))
     spent, worst, compared = 0.0, math.inf, False
-    while not worst <= tol:
+    while worst > _SHARE * tol:
         nodes = _nodes(model, level, (low, widest[1]), plan)
-        spent += 3 * plan.steps * len(nodes)
+        spent += 3 * plan.steps * len(nodes) * cost_per_node(nodes, model, plan.fineness)
         if len(nodes) > grid.MAX_NODES or spent > budget:
             break
         coarser, level = level, solve_level(nodes, model, plan)
@@ -44,12 +50,12 @@ def solve(problem: Problem, tol: float | None = None, thorough: bool = True) -> 
         if compared:
             worst = estimate_errors(level.table, level.frame, coarser.table, coarser.frame)
         solved, compared = plan, True
-        plan = plan if worst <= tol else _finer(plan, model, worst, level.correction, tol)
+        plan = _finer(plan, level.correction / tol)
     if math.isinf(worst) or not compared:
         if thorough:
             raise too_hard(tol, "there are too many jumps, or too little vol beside the drift")
         level.table[ERROR], solved = math.inf, plan
-    return _curve(level, tol, problem, solved)
+    return _curve(level, _SHARE * tol, problem, solved)
 
 
 def solve_like(problem: Problem, base: AmericanCurve) -> AmericanCurve:
@@ -61,9 +67,9 @@ def solve_like(problem: Problem, base: AmericanCurve) -> AmericanCurve:
     level = solve_level(base.table[NODES], _put_dynamics(problem), base.plan)
     own, nodes = level.exercised, base.table[NODES]
     if math.isfinite(own.last) and math.isfinite(base.frame[1]):
-        level.frame[1] = max(base.frame[1], nodes[max(int(own.above) - 3, 0)])
+        level.frame[1] = max(base.frame[1], nodes[max(int(own.above) - _OVERRUN, 0)])
     if math.isfinite(own.first) and math.isfinite(base.frame[0]):
-        level.frame[0] = min(base.frame[0], nodes[int(own.below) + 3])
+        level.frame[0] = min(base.frame[0], nodes[int(own.below) + _OVERRUN])
     return _curve(level, math.inf, problem, base.plan)
 
 
@@ -106,10 +112,10 @@ def _nodes(model: Dynamics, known: Level, domain: tuple[float, float], plan: Pla
     return cached(("american grid", shape, domain, plan.fineness), build)
 
 
-def _finer(plan: Plan, model: Dynamics, worst: float, correction: float, tol: float) -> Plan:
-    """More nodes and steps; fewer more steps where time has little part in the error."""
-    factor = 1.25 if correction < min(worst, 3 * tol) else _REFINEMENT
-    return plan._replace(fineness=_REFINEMENT * plan.fineness, steps=math.ceil(factor * plan.steps))
+def _finer(plan: Plan, correction: float) -> Plan:
+    """More nodes, and more steps unless Richardson's `correction`, in tolerances, is slight."""
+    steps = plan.steps if correction < 0.2 else math.ceil(_REFINEMENT * plan.steps)
+    return plan._replace(fineness=_REFINEMENT * plan.fineness, steps=steps)
 
 
 def _frozen(array: Floats) -> Floats:

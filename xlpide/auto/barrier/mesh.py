@@ -28,21 +28,22 @@ def build(
     low, high = _domain(model, lower, upper, has_strike, digits + 4)
     wave_number, frequency = surviving_waves(model, digits + 2)
     moved = fronts(model, _ORDER)
-    features, count = np.empty((3 * FRONTS + 4, 3)), 0
-    # A kink is weaker than a step, by the width over which it is smoothed.
-    relief = min(model.vol * math.sqrt(model.expiry), 1.0) ** (-1 / _ORDER)
+    features, count = np.empty((3 * FRONTS + 4, 3)), np.intp(0)
     strike = 0.0 if has_strike and low < 0 < high else math.inf
     for side, source in ((-1.0, lower), (0.0, strike), (1.0, upper)):
         if math.isinf(source):
             continue
         for k in range(FRONTS):
-            size = _FRONT * max(moved[k, 2] * (1.0 if side else relief), 6 / wave_number)
+            size = _FRONT * max(moved[k, 2], 6 / wave_number)
             count = _add(features, count, source + moved[k, 0], source + moved[k, 1], size)
         if side:
             layer, echo, echo_size = _layers(model, side)
             count = _add(features, count, source, source, layer)
             count = _add(features, count, source + echo, source + echo, echo_size)
-    return _march(features[:count], low, high, math.exp((18.4 - digits) / _ORDER)), frequency
+    # A narrow solution is resolved a little further, since gamma magnifies its error.
+    narrowness = min(max(math.log(wave_number / 100), 0.0), 2.0)
+    scale = math.exp((18.4 - digits - narrowness) / _ORDER)
+    return _march(features[:count], low, high, scale), frequency
 
 
 @inlined
