@@ -6,7 +6,7 @@ from pathlib import Path
 import openpyxl
 import pytest
 
-from tests.recalc.files import Spill, edited, parts, scripted, zipped
+from tests.recalc.files import Spill, as_excel_saves, edited, parts, scripted, zipped
 from xlpide_workbook.cli import main
 
 SHEET = "xl/worksheets/sheet1.xml"
@@ -48,6 +48,20 @@ def test_the_rest_of_the_workbook_is_kept(recalc):
 
 def test_excel_is_not_asked_to_calculate_a_finished_workbook_again(recalc):
     assert '<calcPr calcId="191029" />' in recalc(SIMPLE).part("xl/workbook.xml")
+
+
+def test_values_take_the_place_of_formulas(recalc):
+    cells = SIMPLE | {"B1": Spill('={"=1+1";" 007";TRUE}'), "C1": "=1/0"}
+    run = recalc(as_excel_saves(scripted(cells)), "--values")
+    assert run["A1:C3"] == [2, "=1+1", "#DIV/0!", 6, " 007", None, None, True, None]
+    assert not re.search("<f| cm=", run.part())
+    assert not any(b"calcChain" in data for data in parts(run.path.read_bytes()).values())
+
+
+def test_values_are_refused_if_one_would_be_stale(recalc):
+    run = recalc(SIMPLE | {"B1": "=BDP(1)"}, "--values")
+    assert (run.code, run.path.exists()) == (1, False)
+    assert "S!B1: the formula calls BDP" in run.err
 
 
 def test_a_workbook_saved_by_openpyxl(recalc, tmp_path):

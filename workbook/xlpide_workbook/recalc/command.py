@@ -20,7 +20,14 @@ def add_commands(commands: Commands) -> None:
     recalc.add_argument(
         "-o", "--output", type=Path, required=True, metavar="OUT", help="a file of the same kind"
     )
-    recalc.add_argument(
+    choice = recalc.add_mutually_exclusive_group()
+    choice.add_argument(
+        "--values",
+        action="store_true",
+        help="write the results in place of the formulas, for LibreOffice or for a reader "
+        "without the add-in",
+    )
+    choice.add_argument(
         "--use-saved",
         action="store_true",
         help="where a formula cannot be evaluated (a market data feed, a link to another "
@@ -31,4 +38,4 @@ def add_commands(commands: Commands) -> None:
 def _run(options: argparse.Namespace) -> Exit:
     from xlpide_workbook.recalc.run import run_recalc
 
-    return run_recalc(options.input, options.output, options.use_saved)
+    return run_recalc(options.input, options.output, options.use_saved, options.values)

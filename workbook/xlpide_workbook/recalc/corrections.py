@@ -7,6 +7,7 @@ from collections.abc import Sequence
 
 from xlpide_workbook.recalc.cells import Error, Grid, Value
 from xlpide_workbook.recalc.model import Unsupported
+from xlpide_workbook.recalc.pieces import Piece
 
 _TO_MULTIPLE = ("CEILING", "CEILING.MATH", "FLOOR", "FLOOR.MATH")
 # These skip an error in one argument, whose place is given, where Excel passes it on.
@@ -32,12 +33,13 @@ def call_text(name: str, arguments: Sequence[str]) -> str:
     return f"IF({exact},0*{call}+({arguments[0]}),{call})"
 
 
-def doubts(name: str, arguments: Sequence[str]) -> list[tuple[str, str]]:
+def doubts(name: str, arguments: Sequence[Piece]) -> list[tuple[str, str]]:
     """Arguments that `vet` must see, each with a quick test, for the engine, of whether it must."""
     if name in _COERCE:
-        return [(text, f"COUNT({text})<COUNTA({text})") for text in arguments if text]
+        texts = [piece.text for piece in arguments if piece.text and not piece.ours]
+        return [(text, f"COUNT({text})<COUNTA({text})") for text in texts]
     place = _SKIP_ERRORS.get(name, len(arguments))
-    return [(text, f"ISERROR(SUM({text}))") for text in arguments[place : place + 1] if text]
+    return [(p.text, f"ISERROR(SUM({p.text}))") for p in arguments[place : place + 1] if p.text]
 
 
 def vet(name: str, argument: Grid) -> None:

@@ -4,6 +4,7 @@ The engine orders and evaluates formulas, but never spills: it would stop at 10,
 the Greeks of a modest book. Each formula hands its whole result to us and keeps the first value.
 """
 
+import hashlib
 import math
 import re
 from collections.abc import Callable, Iterable, Mapping
@@ -19,13 +20,12 @@ from xlpide_workbook.recalc import corrections, udfs
 from xlpide_workbook.recalc.cells import Cell, Error, Grid, Value, as_grid, broadcast
 from xlpide_workbook.recalc.model import Unsupported
 from xlpide_workbook.recalc.package import WorkbookError
+from xlpide_workbook.recalc.pieces import COLUMNS, SKIPPED
 from xlpide_workbook.recalc.signatures import VALUE
 
 # The first argument of each is the `key` of the cell whose formula it stands in.
 BEGIN, KEEP, CALL = "XLPIDE.BEGIN", "XLPIDE.KEEP", "XLPIDE.CALL"
 EACH, VET, WATCH = "XLPIDE.EACH", "XLPIDE.VET", "XLPIDE.WATCH"
-# Marks for the arguments of EACH, besides those of `signatures`.
-SKIPPED, COLUMNS = "-", "c"
 
 UNKNOWN = Error("#N/IMPL!")  # what the engine holds for a cell that was not evaluated
 CIRCULAR = Error("#CIRC!")
@@ -44,6 +44,7 @@ _ERRORS = {
     "NImpl": UNKNOWN,
 }
 _KINDS = {error: kind for kind, error in _ERRORS.items()}
+_AS_THEY_ARE = (str, type(None), bool)
 
 
 def key(cell: Cell) -> str:
@@ -62,11 +63,12 @@ class Engine:
         self.blocked: set[Cell] = set()  # these formulas give #SPILL! for an array
         self._date_1904 = date_1904
         self._book = _new_book(sheets, date_1904)
-        self._results: dict[str, Value | Grid] = {}
+        self._results: dict[bytes, Any] = {}
         callbacks: dict[str, Callable[..., Any]] = {BEGIN: self._begin, KEEP: self._keep}
-        callbacks |= {CALL: self._call, EACH: self._each, VET: self._vet, WATCH: self._watch}
+        callbacks |= {EACH: self._each, VET: self._vet, WATCH: self._watch}
         for name, callback in callbacks.items():
             self._book.register_function(name, partial(self._answer, callback))
+        self._book.register_function(CALL, self._remembered_call)
 
     def set_values(self, values: Mapping[Cell, Value]) -> None:
         """Column by column, since a call costs as much as fifty cells."""
@@ -129,12 +131,18 @@ class Engine:
         self.arrays[cell] = grid
         return Error("#SPILL!") if cell in self.blocked else grid[0][0]
 
+    def _remembered_call(self, *call: Any) -> Any:
+        """Or a table with timings in it would differ at every pass and never settle."""
+        digest = hashlib.sha256(repr(call).encode()).digest()
+        if digest in self._results:
+            return self._results[digest]
+        result = self._answer(self._call, *call)
+        if _cell_of(call[0]) not in self.failures:
+            self._results[digest] = result
+        return result
+
     def _call(self, _: Cell, name: str, *arguments: Value | Grid) -> Value | Grid:
-        """Remembered, or a table with timings in it would differ at every pass and never settle."""
-        call = repr((name, arguments))
-        if call not in self._results:
-            self._results[call] = udfs.call(name, arguments, self._date_1904)
-        return self._results[call]
+        return udfs.call(name, arguments, self._date_1904)
 
     def _watch(self, _: Cell, contents: Value | Grid, indirect: float) -> bool:
         if any(value in (UNKNOWN, CIRCULAR) for row in as_grid(contents) for value in row):
@@ -198,9 +206,9 @@ def _to_engine(value: Any) -> Any:
 
 def _from_engine(value: Any) -> Any:
     if isinstance(value, list):
-        return [_from_engine(item) for item in value]
+        return [[v if type(v) in _AS_THEY_ARE else _from_engine(v) for v in row] for row in value]
     if isinstance(value, dict):
         return _ERRORS.get(value.get("kind", ""), UNKNOWN)
-    if isinstance(value, int | float) and not isinstance(value, bool):
+    if type(value) in (float, int):
         return float(value) if math.isfinite(value) else _ERRORS["Num"]
     return value

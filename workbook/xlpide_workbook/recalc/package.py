@@ -102,6 +102,18 @@ class Package:
         self.write(types)
         self.write(links)
 
+    def remove(self, owner: str, kind: str) -> None:
+        """Take out the parts of one kind that a part refers to, and every mention of them."""
+        types, links = self.read("[Content_Types].xml"), self.read(links_part(owner))
+        names = {_key(name) for name in self.linked(owner, kind)}
+        types.root[:] = [t for t in types.root if _key(t.get("PartName", ""))[1:] not in names]
+        links.root[:] = [
+            link for link in links.root if not link.get("Type", "").endswith(f"/{kind}")
+        ]
+        self._members = {key: member for key, member in self._members.items() if key not in names}
+        self.write(types)
+        self.write(links)
+
     def links(self, name: str) -> dict[str, Link]:
         """The relationships of a part by id; those of the package itself for an empty name."""
         if links_part(name) not in self:

@@ -3,14 +3,17 @@
 from typing import NamedTuple
 
 from xlpide_workbook.recalc.cells import LAST_ROW, Area
-from xlpide_workbook.recalc.engine import COLUMNS, SKIPPED
 from xlpide_workbook.recalc.signatures import SELECTORS, VALUE
+
+# Marks for the arguments of a function applied to each value, besides those of `signatures`.
+SKIPPED, COLUMNS = "-", "c"
 
 
 class Piece(NamedTuple):
     text: str
     many: bool = False  # whether it can be more than one value
     area: Area | None = None  # if it is a fixed reference
+    ours: bool = False  # whether it is a call of one of our functions
 
 
 def intersected(piece: Piece) -> Piece:

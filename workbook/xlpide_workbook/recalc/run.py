@@ -24,20 +24,25 @@ class Recalculated(NamedTuple):
     content: bytes
 
 
-def recalculate(content: bytes, use_saved: bool = False) -> Recalculated:
+def recalculate(
+    content: bytes, *, use_saved: bool = False, values_only: bool = False
+) -> Recalculated:
     """Evaluate every formula of an .xlsx or .xlsm file. Raises WorkbookError for any other."""
     source = Source(content)
     with announce_compilation(report):
         outcome = calculate(source.workbook, use_saved)
-    return Recalculated(source.workbook, outcome, with_results(source, outcome))
+    if values_only and outcome.unevaluated:
+        lines = "\n".join(_unevaluated_lines(outcome))
+        raise WorkbookError(f"--values would pass old values off as new ones.\n{lines}")
+    return Recalculated(source.workbook, outcome, with_results(source, outcome, values_only))
 
 
-def run_recalc(source: Path, target: Path, use_saved: bool) -> Exit:
+def run_recalc(source: Path, target: Path, use_saved: bool, values_only: bool) -> Exit:
     check_output(target, source)
     content = source.read_bytes()
     try:
         _check_suffix(source, target)
-        result = recalculate(content, use_saved)
+        result = recalculate(content, use_saved=use_saved, values_only=values_only)
     except WorkbookError as error:
         raise CommandError(f"cannot recalculate {source}: {error}") from error
     with whole_file(target, source) as draft:

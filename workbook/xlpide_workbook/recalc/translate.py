@@ -148,7 +148,7 @@ class Translation:
         texts = [piece.text or '""' for piece in arguments] if call.arguments != ((),) else []
         texts = [key(self._cell), f'"{name}"', *texts]
         many = name in TABLE_FUNCTIONS or any(piece.many for piece in arguments)
-        return Piece(f"{CALL}({','.join(texts)})", many)
+        return Piece(f"{CALL}({','.join(texts)})", many, ours=True)
 
     def _binding(self, name: str, call: Call, scope: Scope) -> Piece:
         """LET or LAMBDA."""
@@ -240,7 +240,7 @@ class Translation:
             return self._watched(piece, name == "INDIRECT")
         if lifted:
             piece = self._for_each(name, VALUE * count if name in SELECTORS else kinds, pieces)
-        for argument, in_doubt in corrections.doubts(name, texts):
+        for argument, in_doubt in corrections.doubts(name, pieces):
             vet = f'{VET}({key(self._cell)},"{name}",{argument})'
             piece = piece._replace(text=f"IF(IF({in_doubt},{vet},TRUE),{piece.text})")
         return piece

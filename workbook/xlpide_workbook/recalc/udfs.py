@@ -39,7 +39,7 @@ def _signature(name: str) -> inspect.Signature:
 
 def _argument(value: Any, dates_above: float | None) -> Any:
     if isinstance(value, list):
-        return [_argument(item, dates_above) for item in value]
+        return [[_argument(item, dates_above) for item in row] for row in value]
     if isinstance(value, Error):
         return value.text
     if dates_above is not None and isinstance(value, float) and value > dates_above:

@@ -21,8 +21,8 @@ from xlpide_workbook.recalc.reader import Source, is_formula, located_cells
 _CURRENT_ENGINE = 191029
 
 
-def with_results(source: Source, outcome: Outcome) -> bytes:
-    """The workbook's file, holding the outcome."""
+def with_results(source: Source, outcome: Outcome, values_only: bool) -> bytes:
+    """The workbook's file, holding the outcome beside its formulas or in their place."""
     sheets = {name: _Cells(name, part.root) for name, part in source.worksheets.items()}
     formulas = source.workbook.formulas
     kept = {cell for c in outcome.unevaluated for cell in formulas[c].saved.cells()}
@@ -32,7 +32,12 @@ def with_results(source: Source, outcome: Outcome) -> bytes:
             sheets[cell.sheet].store(cell, None)
     for cell, value in outcome.values.items():
         sheets[cell.sheet].store(cell, value)
-    _record_spills(source, outcome, sheets)
+    if values_only:
+        source.package.remove(source.main.name, "calcChain")
+        for cell in outcome.values:
+            sheets[cell.sheet].freeze(cell)
+    else:
+        _record_spills(source, outcome, sheets)
     for name in {cell.sheet for cell in formulas}:
         sheets[name].tidy()
         source.package.write(source.worksheets[name])
@@ -77,7 +82,7 @@ class _Cells:
     def entry(self, cell: Cell) -> Element:
         if cell not in self._entries:
             row = self._rows.setdefault(cell.row, Element("row", r=str(cell.row)))
-            self._entries[cell] = SubElement(row, "c", self._style(row, cell), r=cell.address)
+            self._entries[cell] = SubElement(row, "c", {"r": cell.address} | self._style(row, cell))
             self._added.append(cell)
         return self._entries[cell]
 
@@ -99,6 +104,18 @@ class _Cells:
         entry.insert(len(entry.findall("f")), stored)
         if kind:
             entry.set("t", kind)
+
+    def freeze(self, cell: Cell) -> None:
+        """Make a constant of a stored result."""
+        entry = self.entry(cell)
+        entry[:] = [child for child in entry if child.tag != "f"]
+        entry.attrib.pop("cm", None)
+        if entry.get("t") == "str":
+            text = entry[0]
+            text.tag = "t"
+            entry[0] = Element("is")
+            entry[0].append(text)
+            entry.set("t", "inlineStr")
 
     def tidy(self) -> None:
         """Put new cells and rows in order, and widen the sheet's stated extent to them."""
