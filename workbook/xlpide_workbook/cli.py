@@ -14,6 +14,7 @@ from xlpide_workbook.command import EXIT_HELP, CommandError, Exit, report
 # a function from the parsed arguments to an exit code. All are imported on every start, so they
 # leave heavy imports to `run`.
 COMMAND_MODULES: tuple[str, ...] = (
+    "xlpide_workbook.demo.command",
     "xlpide_workbook.recalc.command",
     "xlpide_workbook.tables.command",
     "xlpide_workbook.addin.commands",

@@ -1,0 +1,47 @@
+"""Made-up positions on one underlying near 100, the same at every build."""
+
+from collections.abc import Iterator
+from datetime import date
+from random import Random
+from typing import NamedTuple
+
+from xlpide.kinds import KINDS, Kind
+
+_EXPIRIES = [date(2027, *day) for day in ((2, 19), (3, 19), (6, 18), (9, 17), (12, 17))]
+_LISTED = [kind for kind in KINDS if kind.family != "barrier" and not kind.fixed_payout]
+
+
+class Position(NamedTuple):
+    trade: str
+    kind: str
+    quantity: int
+    strike: float | None
+    expiry: date
+    lower: float | None
+    upper: float | None
+    rebate: float | None
+
+
+def positions(count: int) -> Iterator[Position]:
+    """Two in three are listed options; the third goes through every kind in turn."""
+    chance = Random(1)
+    for place in range(count):
+        exotic = place % 3 == 2
+        kind = KINDS[(4 + 7 * (place // 3)) % len(KINDS)] if exotic else chance.choice(_LISTED)
+        yield _position(f"T{place + 1:03}", kind, chance)
+
+
+def _position(trade: str, kind: Kind, chance: Random) -> Position:
+    sides = chance.choice(("lower", "upper", "both")) if kind.is_touch else kind.barriers
+    lots = chance.choice((-1, 1)) * chance.choice((1, 2, 5, 10, 20, 25))
+    has_rebate = kind.family == "barrier" and not kind.is_touch and chance.random() < 0.3
+    return Position(
+        trade,
+        kind.name,
+        quantity=lots * (1000 if kind.fixed_payout else 100),
+        strike=None if kind.is_touch else chance.randrange(85, 120, 5),
+        expiry=chance.choice(_EXPIRIES),
+        lower=chance.choice((70, 75)) if sides in ("lower", "both") else None,
+        upper=chance.choice((125, 130)) if sides in ("upper", "both") else None,
+        rebate=1 if has_rebate else None,
+    )
