@@ -62,7 +62,8 @@ def main() -> int:
     parser.add_argument("--cold", action="store_true", help="install into an empty compile cache")
     options = parser.parse_args()
     with TemporaryDirectory() as folder:
-        # Only the bytecode that the install itself leaves is there, whatever installed the packages.
+        # The only bytecode is what the install itself leaves, as after a package installer that
+        # writes none.
         os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
         os.environ["PYTHONPYCACHEPREFIX"] = folder
         if options.cold:

@@ -1,5 +1,6 @@
 """What `xlpide book` computes, writes and reports."""
 
+import re
 import sys
 from importlib.resources import files
 
@@ -131,3 +132,16 @@ def test_only_a_long_run_shows_progress(book, monkeypatch):
 def test_a_scheduler_without_dask_names_the_extra(book, monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
     assert "xlpide[dask]" in book(TWO, "--scheduler", "unused").err
+
+
+def test_the_example_in_the_docs_prints_what_it_shows(book, pytestconfig):
+    page = (pytestconfig.rootpath / "docs" / "books.md").read_text("utf-8")
+    command, shown = page.split("```")[1:4:2]
+    sample = files("xlpide_workbook.tables") / "trades.csv"
+    printed = book(sample, *command.split()[5:], output="priced.xlsx").out
+
+    def amounts(text):
+        return [float(each.replace(",", "")) for each in re.findall(r"-?[\d,]+\.\d{4}\b", text)]
+
+    # The quantities multiply the Americans' tolerance of 1e-4.
+    assert len(amounts(shown)) == 9 and amounts(printed) == pytest.approx(amounts(shown), abs=0.3)

@@ -33,6 +33,14 @@ class Positions(NamedTuple):
     quantity: Floats
     quantity_faults: dict[int, Fault]
 
+    def refusing(self, faults: dict[int, Fault]) -> "Positions":
+        """These positions less the rows that have `faults`."""
+        if not faults:
+            return self
+        kept = np.flatnonzero(~np.isin(self.rows, list(faults)))
+        trades, rows = self.trades.take(kept), self.rows[kept]
+        return self._replace(trades=trades, rows=rows, faults=self.faults | faults)
+
 
 def read_positions(table: Table, notation: Notation, defaults: Mapping[str, str]) -> Positions:
     """`defaults` stand for an argument's blank cells, or for its whole column."""
@@ -47,11 +55,9 @@ def read_positions(table: Table, notation: Notation, defaults: Mapping[str, str]
     blank = InputError(
         "kind is missing: the row holds no trade. Delete it if it is a note or total."
     )
-    faults = dict.fromkeys(reading.blank.tolist(), blank) | dict(reading.faults) | faults
-    trades, rows = reading.trades, reading.rows
-    if (refused := np.isin(rows, list(faults))).any():
-        trades, rows = trades.take(np.flatnonzero(~refused)), rows[~refused]
-    return Positions(trades, rows, faults, *_quantities(table, notation))
+    unread = dict.fromkeys(reading.blank.tolist(), blank) | dict(reading.faults)
+    positions = Positions(reading.trades, reading.rows, unread, *_quantities(table, notation))
+    return positions.refusing(faults)
 
 
 def with_numbers(table: Table, notation: Notation) -> Iterator[list[Cell]]:

@@ -10,6 +10,7 @@ from xlpide_workbook.command import CommandError, Exit, report
 from xlpide_workbook.output import check_output, whole_file
 from xlpide_workbook.tables.cluster import valuer
 from xlpide_workbook.tables.columns import NAMES, Naming
+from xlpide_workbook.tables.contradictions import without_contradictions
 from xlpide_workbook.tables.grid import Cell, column_letter
 from xlpide_workbook.tables.layout import STATUS, carried_titles, fault_line, result_cells
 from xlpide_workbook.tables.notation import Notation, find_notation
@@ -38,7 +39,7 @@ def run_book(options: Namespace) -> Exit:
 
     table = read_table(source, naming, options.sheet, options.encoding)
     notation = find_notation(table, _MARKS.get(options.decimal), options.dates)
-    positions = read_positions(table, notation, defaults)
+    positions = without_contradictions(read_positions(table, notation, defaults), table, naming)
     with valuer(options.scheduler, positions.trades.size * (1 + len(ladder.scenarios))) as value:
         results = compute(positions, names, ladder, value, sized="quantity" in table.columns)
     totals = summaries(table, results, ladder)
