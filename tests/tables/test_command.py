@@ -63,6 +63,11 @@ def test_bad_rows_are_reported_and_the_rest_priced(book):
     assert "leaving out input rows 5, 6, 7, 8" in result.out and f"{worth():,.4f}" in result.out
 
 
+def test_no_quantity_makes_a_total_overflow(book):
+    result = book(f"{TWO}{CALL},1e307\n{CALL},1e307\n", output="out.xlsx")
+    assert result.code == 3 and "row 4, column G: quantity must lie" in result.err
+
+
 def test_input_columns_with_the_name_of_a_result_are_kept(book):
     result = book(f"{HEADER},Price,input_price,status\n{CALL},a,b,live\n")
     assert list(result.rows[0].items())[6:9] == [
@@ -92,6 +97,7 @@ def test_options_fill_only_blank_cells(book):
         ("--spot-shocks=10", "Write 10%"),
         ("--spot-shocks=-100%", "above -100%"),
         ("--spot-shocks=1e300%", "at most +10000%"),
+        ("--vol-shocks=0,5%", "may be decimal"),
         ("--greeks=detla", "greeks must be"),
         ("--column=divs=x", "ARGUMENT=TITLE"),
         ("--column=dividend=absent", 'no column "absent"'),

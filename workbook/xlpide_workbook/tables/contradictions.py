@@ -1,6 +1,7 @@
 """Rows whose carried cells tell of a contract other than the one that would be priced."""
 
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 
@@ -19,10 +20,9 @@ def without_contradictions(positions: Positions, table: Table, naming: Naming) -
     rows = positions.rows
     european = rows[~IS_AMERICAN[positions.trades.kind]].tolist()
     bought = np.flatnonzero(positions.quantity > 0).tolist() if "quantity" in table.columns else []
-    kinds = dict(
-        _saying(_AMERICAN, european, table, naming, "kind is not American", "Put it in kind")
-    )
-    sides = dict(_saying(_SOLD, bought, table, naming, "quantity is positive", "Make it negative"))
+    saying = partial(_saying, table, naming)
+    kinds = dict(saying(_AMERICAN, european, "kind is not American", "Put it in kind"))
+    sides = dict(saying(_SOLD, bought, "quantity is positive", "Make it negative"))
     quantity = positions.quantity.copy()
     quantity[list(sides)] = np.nan
     faults = sides | positions.quantity_faults
@@ -30,7 +30,7 @@ def without_contradictions(positions: Positions, table: Table, naming: Naming) -
 
 
 def _saying(
-    words: tuple[str, ...], rows: list[int], table: Table, naming: Naming, but: str, remedy: str
+    table: Table, naming: Naming, words: tuple[str, ...], rows: list[int], fact: str, remedy: str
 ) -> Iterator[tuple[int, Fault]]:
     """Those of `rows` in which a carried cell is one of `words`."""
     for column, title in enumerate(table.header):
@@ -39,4 +39,4 @@ def _saying(
         for row in rows:
             if isinstance(cell := table.rows[row][column], str) and cell.strip().lower() in words:
                 place = f"column {column_letter(column)} says {cell.strip()}"
-                yield row, InputError(f'{but}, but {place}. {remedy}, or give --carry "{title}".')
+                yield row, InputError(f'{fact}, but {place}. {remedy}, or give --carry "{title}".')

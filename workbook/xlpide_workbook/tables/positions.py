@@ -10,7 +10,7 @@ import numpy as np
 
 from xlpide.arrays import Floats, Ints
 from xlpide.book.trades import Trades
-from xlpide.errors import Fault, InputError
+from xlpide.errors import Fault, InputError, RangeError
 from xlpide.reading import read_book
 from xlpide.text import is_blank, parse_number
 from xlpide.text.cells import shown
@@ -21,6 +21,8 @@ from xlpide_workbook.tables.notation import DATES, NUMBERS_AND_QUANTITY, Notatio
 from xlpide_workbook.tables.table import Table
 
 _REMEMBERED_TEXTS = 65_536
+# So that no total overflows.
+_MAX_QUANTITY = 1e30
 
 
 class Positions(NamedTuple):
@@ -55,7 +57,7 @@ def read_positions(table: Table, notation: Notation, defaults: Mapping[str, str]
     blank = InputError(
         "kind is missing: the row holds no trade. Delete it if it is a note or total."
     )
-    unread = dict.fromkeys(reading.blank.tolist(), blank) | dict(reading.faults)
+    unread: dict[int, Fault] = {**dict.fromkeys(reading.blank.tolist(), blank), **reading.faults}
     positions = Positions(reading.trades, reading.rows, unread, *_quantities(table, notation))
     return positions.refusing(faults)
 
@@ -108,5 +110,8 @@ def _quantities(table: Table, notation: Notation) -> tuple[Floats, dict[int, Fau
                 quantity[row] = require_number(cell, "quantity")
             except InputError as fault:
                 faults.setdefault(row, fault.with_traceback(None))
+    for row in np.flatnonzero(abs(quantity) > _MAX_QUANTITY).tolist():
+        rule = f"lie within {_MAX_QUANTITY:g} of 0"
+        faults[row] = RangeError(f"quantity must {rule}; got {quantity[row]:.10g}.")
     quantity[list(faults)] = math.nan
     return quantity, faults

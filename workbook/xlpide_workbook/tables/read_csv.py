@@ -108,7 +108,8 @@ def _parse(text: str, delimiter: str, padded: bool) -> list[list[Cell]]:
             rows.append([*map(sys.intern, row)])
     except csv.Error as error:
         raise CommandError(
-            f"row {len(rows) + 1} has a quote that is not closed where its cell ends ({error}). "
+            f"row {len(rows) + 1} has a quote that is not closed where its cell ends, or a cell "
+            f"that is too long ({error}). "
             'Within a quoted cell, write " twice.'
         ) from None
     return rows

@@ -80,7 +80,13 @@ def percent(size: float) -> str:
 
 def _shocks(texts: Sequence[str], option: str) -> list[float]:
     sizes = {0.0}
-    for text in re.findall(r"[^\s,;]+", " ".join(texts)):
+    listed = " ".join(texts)
+    if re.search(r"(?:^|[-+\s;])\d+,\d", listed):
+        raise InputError(
+            f"{option} has a comma that may be decimal; got {listed}. "
+            "Write each move as a percentage with a decimal point, such as -2.5%,2.5%."
+        )
+    for text in re.findall(r"[^\s,;]+", listed):
         size = require_number(text, option)
         if abs(size) >= 1 and not text.endswith("%"):
             raise InputError(f"{option} takes percentages or fractions; got {text}. Write {text}%.")
