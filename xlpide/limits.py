@@ -6,6 +6,8 @@ MAX_EXPIRY = 100.0
 MAX_EXPECTED_JUMPS = 10_000.0
 MAX_ROWS = 1_048_576
 MAX_QUOTES = 20_000
+# Of a convergence table. A scheme's cap on n, in its row of SCHEMES, may allow fewer.
+MAX_LEVELS = 15
 
 # Barriers and Americans work from this vol upward. Below it they are right or refused.
 MIN_SOLVED_VOL = 0.01

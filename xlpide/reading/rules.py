@@ -77,10 +77,16 @@ def _expiry_error(t: Draft) -> InputError:
     got = f"{t.expiry:.10g}"
     if t.is_dated:
         got = f"{date_text(t.expiry)} with as_of {date_text(t.as_of)}"
-    if t.years < 0:
-        return RangeError(f"expiry has passed; got {got}. Only a live option has a price.")
-    remedy = "" if t.is_dated else f" If that is days, enter {got}D."
-    return RangeError(f"expiry must be at most {MAX_EXPIRY:g} years away; got {got}.{remedy}")
+    if t.years >= 0:
+        return RangeError(f"expiry must be at most {MAX_EXPIRY:g} years away; got {got}.{_days(t)}")
+    same_day = t.is_dated and t.expiry == int(t.as_of)
+    remedy = " A date with no time is the start of its day: add the time." if same_day else _days(t)
+    return RangeError(f"expiry has passed; got {got}.{remedy}")
+
+
+def _days(t: Draft) -> str:
+    """The remedy for an expiry that looks like a count of days."""
+    return f" If that is days, enter {t.expiry:.10g}D." if MAX_EXPIRY < t.expiry < 20_000 else ""
 
 
 _LEVELS = (
@@ -157,8 +163,7 @@ _DATES = (
         lambda t: implies(t.is_dated, t.as_of != 0),
         lambda t: InputError(
             f"as_of is missing, and expiry is a date: {t.expiry:.10g} is {date_text(t.expiry)}. "
-            f"Give as_of, such as TODAY(), or an expiry of at most {MAX_EXPIRY:g} years, "
-            "or a tenor such as 270D."
+            f"Give as_of, such as TODAY(), or an expiry in years.{_days(t)}"
         ),
     ),
 )

@@ -4,7 +4,8 @@ from collections.abc import Mapping
 from typing import Any
 
 from xlpide.book.trades import Trade
-from xlpide.errors import InputError
+from xlpide.errors import InputError, RangeError
+from xlpide.limits import MAX_LEVELS
 from xlpide.reading.grid import Grid, shape_text
 from xlpide.reading.trade import read_trade
 from xlpide.text import parse_number
@@ -22,6 +23,6 @@ def read_convergence(arguments: Mapping[str, Any], levels: Any) -> tuple[Trade, 
     """The one trade of a convergence table, and its number of levels if that is given."""
     trade = read_trade(**{name: single_cell(each, name) for name, each in arguments.items()})
     count = parse_number(single_cell(levels, "levels"), "levels")
-    if count and not count.is_integer():
-        raise InputError(f"levels must be a whole number, such as 5; got {count:.10g}.")
+    if count and not (count.is_integer() and 1 <= count <= MAX_LEVELS):
+        raise RangeError(f"levels must be a whole number from 1 to {MAX_LEVELS}; got {count:.10g}.")
     return trade, int(count) if count else None

@@ -21,7 +21,9 @@ _FORMS = {
 
 # A tenor's unit, as a fraction of a year.
 _UNITS = {"d": (1, DAYS_A_YEAR), "w": (7, DAYS_A_YEAR), "m": (1, 12), "y": (1, 1)}
-_TERM = re.compile(r"([0-9]+(?:[.,][0-9]+)?|\.[0-9]+) ?(days?|weeks?|months?|years?|yrs?|[dwmy]) ?")
+_TERM = re.compile(
+    r"([0-9]+(?:[.,][0-9]+)?|\.[0-9]+) ?((?:day|week|wk|month|mth|mo|year|yr)s?|[dwmy]) ?"
+)
 
 _MONTH_NAMES = (
     "january february march april may june july august september october november december"

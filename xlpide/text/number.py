@@ -14,6 +14,7 @@ _NUMBER = re.compile(
     r" ?(?P<unit>%|bps?|[$€£¥])?"
 )
 _UNIT_EXPONENTS = {"%": -2, "bp": -4, "bps": -4}
+_AMOUNTS = ("spot", "strike", "lower", "upper", "rebate", "price")
 _UNGROUPED = re.compile(r"[0-9]*[.,]?[0-9]*")
 _GROUPED = re.compile(
     r"(?P<whole>[1-9][0-9]{0,2}(?P<mark>[.,' ])[0-9]{3}(?:(?P=mark)[0-9]{3})*)"
@@ -35,7 +36,7 @@ def parse_number(cell: Any, name: str = "value") -> float | None:
     if math.isfinite(number):
         return number
     if math.isnan(number):
-        raise InputError(f"{name} must be a number; got NaN, which does not count as a blank.")
+        raise InputError(f"{name} must be a number; got NaN. For a blank, use None.")
     raise RangeError(f"{name} must be finite; got {shown(cell)}.")
 
 
@@ -76,10 +77,16 @@ def number_in(text: str, name: str) -> float | None:
     match = _NUMBER.fullmatch(plain)
     if not match or (match["sign"] and match["inner_sign"]):
         return None
-    if _AMBIGUOUS.fullmatch(digits := match["digits"]):
+    # No argument runs to thousands of percent, so the comma in 3,125% marks decimals.
+    if _AMBIGUOUS.fullmatch(digits := match["digits"]) and match["unit"] != "%":
         raise InputError(
             f"{name} is ambiguous: the comma in {shown(text)} may mark thousands or decimals. "
             f"Write {digits.replace(',', '')} or {digits.replace(',', '.')}."
+        )
+    if name in _AMOUNTS and match["unit"] in _UNIT_EXPONENTS:
+        raise InputError(
+            f"{name} must be an amount, not a percentage; got {shown(text)}. "
+            "If that is a share of the spot, multiply it by the spot."
         )
     if (mantissa := _with_decimal_point(digits)) is None:
         return None
