@@ -73,10 +73,11 @@ def _brackets(misses: Misses, black: Floats) -> Floats:
 
 
 def _refuse_undetermined(misses: Misses, vols: Floats) -> None:
-    """Refuse a root if the price still matches a whole vol point away."""
+    """Refuse a root if the price still matches a vol point away, or at the range's end."""
     vols[list(misses.faults)] = np.nan
-    for probe in (vols - _VOL_POINT, vols + _VOL_POINT):
-        rows = np.flatnonzero((probe >= misses.floor) & (probe <= MAX_VOL))
+    for step in (-_VOL_POINT, _VOL_POINT):
+        probe = np.clip(vols + step, misses.floor, MAX_VOL)
+        rows = np.flatnonzero(abs(probe - vols) > 0.1 * _VOL_POINT)
         for row in rows[abs(misses(probe[rows], rows)) <= 1]:
             cause = (
                 f"price {misses.prices[row]:.10g} does not determine the vol: both {vols[row]:.4g} "

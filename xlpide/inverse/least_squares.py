@@ -1,8 +1,8 @@
 """Bounded least squares from many starts at once.
 
-Levenberg-Marquardt steps, each bent to follow a curved valley (Transtrum and Sethna's geodesic
-acceleration, with the second derivative taken over the whole step). The starts move in lockstep so
-that one call evaluates them all, which costs little more than evaluating one.
+Levenberg-Marquardt steps, each bent to follow a curved valley by a second solve for what the linear
+model missed. The starts move in lockstep, so that one call evaluates them all, which costs little
+more than evaluating one.
 """
 
 from collections.abc import Callable
@@ -19,7 +19,7 @@ _SAME_VALLEY = 0.25
 # A step stops short of a bound unless it starts this near: once there, others may cease to matter.
 NEAR = 0.003
 # The damping is a multiple of the squared norm, so that it fades as a fit becomes exact.
-_FIRST_DAMPING, _DAMPING_FACTOR = 0.1, 5.0
+_FIRST_DAMPING, _EASING, _STIFFENING = 0.1, 3.0, 6.0
 
 
 class Objective(NamedTuple):
@@ -47,7 +47,7 @@ def minimise(objective: Objective, starts: Floats, steps: int) -> Floats:
         better = _norms(found) < history[-1][live]
         moved = live[better]
         points[moved], residuals[moved] = tried[better], found[better]
-        damping[live] *= np.where(better, 1 / _DAMPING_FACTOR, _DAMPING_FACTOR**2)
+        damping[live] *= np.where(better, 1 / _EASING, _STIFFENING)
         history.append(_norms(residuals))
         live = live[_worth_going_on(objective, live, points, history)]
         moved = np.intersect1d(moved, live)
