@@ -1,6 +1,6 @@
 """Results as the cells that spill."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from typing import Any
 
 from xlpide.errors import Fault, InputError
@@ -17,6 +17,18 @@ Rows = list[list[Any]]
 Show = Callable[[Fault, Mapping[str, Any]], str]
 
 
+def unwrapped(cells: tuple[Any, ...]) -> tuple[Any, ...]:
+    """`cells` with each range of one cell replaced by that cell."""
+    return tuple(
+        [
+            c[0][0]
+            if type(c) is list and len(c) == 1 and type(c[0]) is list and len(c[0]) == 1
+            else c
+            for c in cells
+        ]
+    )
+
+
 def is_empty_trade(cells: Mapping[str, Any]) -> bool:
     """Whether single cells are those of a formula filled down past the last trade.
 
@@ -26,14 +38,17 @@ def is_empty_trade(cells: Mapping[str, Any]) -> bool:
     return all(map(is_blank, terms)) and not incoming(cells)
 
 
-def failed_cells(reading: Reading, results: Results, show: Show = error_value) -> dict[int, str]:
-    """What stands at each position that has no value."""
-    cells_at = reading.grid.cells_at
-    if reading.grid.size == 1 and is_empty_trade(cells_at(0)):
-        return {0: BLANK}
-    failed = dict.fromkeys(results.blank.tolist(), BLANK)
-    failed.update((at, show(fault, cells_at(at))) for at, fault in results.faults.items())
-    return failed
+def with_failures(values: Any, reading: Reading, results: Results, show: Show = error_value) -> Any:
+    """`values`, whose last axis is the position, with an error or a blank where there is none."""
+    if not (results.faults or len(results.blank)):
+        return values
+    cells, cells_at = values.astype(object), reading.grid.cells_at
+    cells[..., results.blank] = BLANK
+    for position, fault in results.faults.items():
+        given = cells_at(position)
+        empty = reading.grid.size == 1 and is_empty_trade(given)
+        cells[..., position] = BLANK if empty else show(fault, given)
+    return cells
 
 
 def sheet_shape(shape: Shape) -> tuple[int, int]:
@@ -44,15 +59,6 @@ def sheet_shape(shape: Shape) -> tuple[int, int]:
     return rows, columns
 
 
-def in_shape(values: Any, shape: Shape, failed: Mapping[int, str]) -> Any:
-    """A flat array as rows of the arguments' shape, with the `failed` cells put in."""
-    height, width = sheet_shape(shape)
-    rows = values.reshape(height, width).tolist()
-    for position, cell in failed.items():
-        rows[position // width][position % width] = cell
-    return spilled(rows)
-
-
-def spilled(rows: Sequence[Sequence[Any]]) -> Any:
-    """`rows`, or their cell if they have just one."""
-    return rows[0][0] if len(rows) == 1 == len(rows[0]) else rows
+def in_shape(cells: Any, shape: Shape) -> Any:
+    """An array of cells as rows of the arguments' shape, or as one value if it has just one."""
+    return cells.item() if cells.size == 1 else cells.reshape(sheet_shape(shape)).tolist()

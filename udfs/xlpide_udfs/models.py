@@ -15,7 +15,7 @@ from xlpide.reading.results import results_of
 from xlpide.text import is_blank
 from xlpide.text.number import require_number
 from xlpide_udfs import arguments as arg
-from xlpide_udfs.cells import BLANK, failed_cells, in_shape
+from xlpide_udfs.cells import BLANK, in_shape, with_failures
 from xlpide_udfs.errors import FAULTS, cause, error_value, fitted
 
 
@@ -55,7 +55,7 @@ def JD_IMPLIED_VOL(
     try:
         reading, prices = read_prices(cells)
         results = results_of(reading, 1, partial(implied_vols, prices=prices))
-        return in_shape(results.values, results.shape, failed_cells(reading, results))
+        return in_shape(with_failures(results.values, reading, results), results.shape)
     except FAULTS as fault:
         return error_value(fault, {})
 
@@ -92,9 +92,10 @@ def JD_CALIBRATE(
 def _law_texts(law: type[JumpLaw], arguments: Mapping[str, Any]) -> Any:
     try:
         grid = Grid(arguments)
-        texts = np.array([_law_text(law, grid.cells_at(at)) for at in range(grid.size)], object)
-        blank = np.flatnonzero(grid.blank(tuple(arguments))).tolist()
-        return in_shape(texts, grid.shape, dict.fromkeys(blank, BLANK))
+        texts = np.full(grid.size, BLANK, object)
+        for position in np.flatnonzero(~grid.blank(tuple(arguments))).tolist():
+            texts[position] = _law_text(law, grid.cells_at(position))
+        return in_shape(texts, grid.shape)
     except FAULTS as fault:
         return error_value(fault, {})
 

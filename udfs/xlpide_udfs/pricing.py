@@ -1,21 +1,30 @@
 """JD_PRICE, JD_GREEKS and JD_CHECK."""
 
+import math
 from functools import partial
 from typing import Any
 
 import numpy as np
 import xlwings as xw
-from xlpide.book.valuation import value, value_one
 
 from xlpide.book.measures import PRICE, heading
+from xlpide.book.valuation import value, value_one
 from xlpide.errors import Fault
-from xlpide.reading import ARGUMENTS, read_book, read_trade
+from xlpide.reading import ARGUMENTS, Reading, read_book, read_trade
 from xlpide.reading.grid import Grid, all_single
 from xlpide.reading.results import Results, results_of
 from xlpide.text import is_blank, parse_measures
 from xlpide.text.measures import means_all
 from xlpide_udfs import arguments as arg
-from xlpide_udfs.cells import BLANK, Rows, Show, failed_cells, in_shape, is_empty_trade
+from xlpide_udfs.cells import (
+    BLANK,
+    Rows,
+    in_shape,
+    is_empty_trade,
+    sheet_shape,
+    unwrapped,
+    with_failures,
+)
 from xlpide_udfs.errors import FAULTS, cause, error_value
 
 Cells = tuple[Any, ...]
@@ -92,18 +101,19 @@ def JD_CHECK(
     """OK, or why JD_PRICE gives an error for the same arguments, row by row."""
     cells = kind, spot, strike, expiry, rate, dividend, vol, jumps, lower, upper, rebate
     try:
-        results, failed = _measured((*cells, method, as_of), PRICE, cause)
-        return in_shape(np.full(results.values.size, _OK, object), results.shape, failed)
+        reading, results = _measured((*cells, method, as_of), PRICE)
+        verdicts = np.full(reading.grid.size, _OK, object)
+        return in_shape(with_failures(verdicts, reading, results, cause), results.shape)
     except FAULTS as fault:
         return cause(fault, {})
 
 
 def _one_measure(cells: Cells, names: tuple[str, ...]) -> Any:
     try:
-        if all_single(cells):
+        if all_single(cells) or all_single(cells := unwrapped(cells)):
             return value_one(read_trade(*cells), names)[0]
-        results, failed = _measured(cells, names, error_value)
-        return in_shape(results.values, results.shape, failed)
+        reading, results = _measured(cells, names)
+        return in_shape(with_failures(results.values, reading, results), results.shape)
     except FAULTS as fault:
         return _whole_failure(fault, cells)
 
@@ -115,27 +125,21 @@ def _table(cells: Cells, columns: tuple[str, ...]) -> Rows:
         if all_single(cells):
             values = dict(zip(names, value_one(read_trade(*cells), names), strict=True))
             return [[values.get(name, BLANK) for name in columns]]
-        results, failed = _measured(cells, names, error_value)
+        reading, results = _measured(cells, names)
+        table = np.full((math.prod(sheet_shape(results.shape)), len(columns)), BLANK, object)
     except FAULTS as fault:
-        return [_filled(columns, _whole_failure(fault, cells))]
-    table = np.full((results.values.shape[1], len(columns)), BLANK, object)
+        failure = _whole_failure(fault, cells)
+        return [[failure if name else BLANK for name in columns]]
+    measures = with_failures(results.values, reading, results)
     for place, name in enumerate(columns):
         if name:
-            table[:, place] = results.values[names.index(name)]
-    rows = table.tolist()
-    for position, cell in failed.items():
-        rows[position] = _filled(columns, cell)
-    return rows
+            table[:, place] = measures[names.index(name)]
+    return table.tolist()
 
 
-def _filled(columns: tuple[str, ...], cell: str) -> list[str]:
-    return [cell if name else BLANK for name in columns]
-
-
-def _measured(cells: Cells, names: tuple[str, ...], show: Show) -> tuple[Results, dict[int, str]]:
+def _measured(cells: Cells, names: tuple[str, ...]) -> tuple[Reading, Results]:
     reading = read_book(*cells)
-    results = results_of(reading, len(names), partial(value, names=names))
-    return results, failed_cells(reading, results, show)
+    return reading, results_of(reading, len(names), partial(value, names=names))
 
 
 def _whole_failure(fault: Fault, cells: Cells) -> str:
