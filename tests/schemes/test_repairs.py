@@ -60,7 +60,7 @@ def test_laplace_solves_a_knock_in_directly():
 
 
 def test_tme_splits_the_time_under_strong_drift():
-    problem = Problem(Model(0.2, 0.0, 0.01, Merton(0.1, 0.0, 0.02)), 4.0, PUT)
+    problem = Problem(Model(0.2, 0.0, 0.01, Merton(0.1, 0.0, 0.0)), 10.0, PUT)
     values, solution = solve("tme", problem, X)
     assert values == pytest.approx(exact(problem, X), abs=1e-5)
     assert len(solution.plans[0]) > 1

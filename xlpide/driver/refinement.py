@@ -19,7 +19,6 @@ from xlpide.space.task import Task
 from xlpide.stepping.run import MAX_WORK, TOO_LONG
 
 _SAFETY = 1.5
-# No level is credited with a greater gain on the one before than this.
 _BEST_GAIN = 8.0
 _FAILURES_FORGIVEN = 3
 
@@ -60,6 +59,15 @@ def _error(before: Floats, last: Floats, best_gain: float) -> Floats:
     return _SAFETY * last / (gain - 1)
 
 
+def _best_gain(solver: Solver, task: Task, n: int) -> float:
+    """The greatest gain on the level before with which level `n` is credited."""
+    if not solver.settings.get("richardson"):
+        return min(2.0**solver.scheme.order, _BEST_GAIN)
+    # Jumps of nearly one size land anywhere in a cell, so their error does not extrapolate away.
+    law = task.sizing.jumps
+    return 2.0 if law.rate and law.width < task.width / n else _BEST_GAIN
+
+
 def _levels(solver: Solver, task: Task) -> Iterator[tuple[int, Solution]]:
     """Ever finer solutions, until memory or work runs out. The coarsest few may break down."""
     n, works, failures = solver.coarsest(task), [math.inf], 0
@@ -81,14 +89,13 @@ def _levels(solver: Solver, task: Task) -> Iterator[tuple[int, Solution]]:
 
 def refine(solver: Solver, task: Task, tol: float, shares: bool) -> Refined:
     """The first level within `tol`, times max(1, e^x) with `shares`. It takes three at least."""
-    order = 4 if solver.settings.get("richardson") else solver.scheme.order
-    best_gain, source = min(2.0**order, _BEST_GAIN), _levels(solver, task)
+    source = _levels(solver, task)
     levels: list[Solution] = []
     try:
         while True:
             n, solution = next(source)
             if len(levels := [*levels[-2:], solution]) == 3:
-                x = _probes(levels[1])
+                x, best_gain = _probes(levels[1]), _best_gain(solver, task, n)
                 changes = _changes(levels, x, shares)
                 if _error(changes[0].max(), changes[1].max(), best_gain) <= tol:
                     return Refined(n, solution)

@@ -94,7 +94,8 @@ class Solver(NamedTuple):
         kernel = "dense" if n <= sizes.dense_until else "fast"
         settings = {"kernel": kernel, **self.settings, "n": n}
         fineness = (n + sizes.offset) / (self.coarsest(task) + sizes.offset)
-        tol = self.tol or _given_grid_tol(task, n)
+        # An integrator's tolerance is relative to the values, which a rebate or a rate can swell.
+        tol = self.tol / max(1, task.most_cash) if self.tol else _given_grid_tol(task, n)
         space = import_module(f"xlpide.space.{scheme.space}")
         stepping = import_module(f"xlpide.stepping.{scheme.stepping}")
         with _stopwatch() as times, single_threaded_blas():
@@ -128,10 +129,7 @@ def _stopwatch() -> Iterator[list[float]]:
 def _check_bounds(curve: Curve, task: Task) -> None:
     """Refuse a curve far outside the range of all that the contract can pay: it has blown up."""
     x = curve.nodes[:: 1 + curve.nodes.size // 256]
-    pieces = [*task.payoff, *task.low.far, *task.high.far]
-    cash = max(abs(piece.cash) for piece in pieces) + abs(task.knock_in[2] if task.knock_in else 0)
-    shares = max(abs(piece.shares) for piece in pieces)
-    growth = math.exp(task.expiry * max(0, -task.model.rate, -task.model.dividend))
-    bound = 2 * growth * (cash + shares * np.exp(np.minimum(x, 700)))
-    if not (np.abs(curve(x)[0]) <= bound).all():
+    if not (
+        np.abs(curve(x)[0]) <= 2 * (task.most_cash + task.most_shares * np.exp(np.minimum(x, 700)))
+    ).all():
         raise AccuracyError("its solution has blown up")

@@ -63,6 +63,22 @@ class Task(NamedTuple):
             return self.spread
         return min(self.spread, vol**2 / (abs(drift) + vol * math.sqrt(rate) + 1e-300))
 
+    @property
+    def most_cash(self) -> float:
+        """The value is at most about `most_cash` + `most_shares`·e^x in size."""
+        rebate = self.knock_in[2] if self.knock_in else 0.0
+        cash = max(abs(piece.cash) for piece in (*self.payoff, *self.low.far, *self.high.far))
+        return (cash + rebate) * self._growth
+
+    @property
+    def most_shares(self) -> float:
+        pieces = *self.payoff, *self.low.far, *self.high.far
+        return max(abs(piece.shares) for piece in pieces) * self._growth
+
+    @property
+    def _growth(self) -> float:
+        return math.exp(self.expiry * max(0, -self.sizing.rate, -self.sizing.dividend))
+
     def edge_terms(self) -> Floats:
         """The three far-field terms at the low and the high edge, of shape (3, 2)."""
         return np.array([edge.far.terms(edge.x) for edge in (self.low, self.high)]).T
