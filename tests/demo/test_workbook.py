@@ -155,10 +155,12 @@ def test_the_kept_workbook_is_the_one_that_the_code_builds(demo):
 
 def test_the_kept_workbook_opens_with_todays_values(demo):
     kept, named = saved_values(KEPT), Named(demo)
-    for name in ("Price", "ImpliedVol", "Greeks", "BookPrice", "FitMisses", "SelfCheck"):
+    for name in ("Price", "ImpliedVol", "Greeks", "BookPrice", "SelfCheck"):
         for old, new in zip(kept[name], named.rows(name), strict=True):
             assert [cell or 0 for cell in old] == approx([cell or 0 for cell in new], abs=1e-3), (
                 STALE
             )
+    for old, new in zip(kept["FitMisses"], named.rows("FitMisses"), strict=True):
+        assert old == approx(new, abs=0.01), STALE  # the last digit shown
     assert kept["BookValue"][0][0] == approx(named.value("BookValue"), rel=1e-4), STALE
     assert b"fullCalcOnLoad" not in parts(KEPT.read_bytes())["xl/workbook.xml"]

@@ -118,7 +118,7 @@ def add_ladder(book: Workbook) -> None:
     page.header("B4", ("Spot move", "Spot", "Book value", "Delta", *["P&L, vol move"] * 3))
     page.across("B5", (None, None, "in currency", UNITS["delta"]), NOTE, RIGHT, {"indent": 0})
     for letter, move, _ in _VOL_MOVES:
-        page.put(f"{letter}5", move, number("+0.0%;-0.0%;0.0%", INPUT))
+        page.put(f"{letter}5", move, number(SIGNED_PERCENT, INPUT))
     for row, move in enumerate(_SPOT_MOVES, start=6):
         _rung(page, row, move)
     page.name("Ladder", f"B6:H{last}")

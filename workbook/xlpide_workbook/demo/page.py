@@ -20,8 +20,12 @@ RIGHT: Style = {"align": "right"}
 GOOD: Style = {"font_color": GREEN}
 BAD: Style = {"font_color": "#9C0006", "bg_color": "#FFC7CE"}
 
+# Excel starts an XY chart's axis at 0 unless the data straddle 0 or lie very close together.
+XY: Style = {"type": "scatter", "subtype": "straight"}
+EVENLY_SPACED: Style = {"type": "line"}
+
 DATE, PERCENT = "yyyy-mm-dd", "0.00%"
-MONEY, SIGNED_PERCENT = "#,##0", "+0%;-0%;0%"
+MONEY, SIGNED_PERCENT = "#,##0", "+0.0%;-0.0%;0.0%"
 
 
 def number(code: str, *styles: Style) -> Style:
@@ -144,9 +148,10 @@ class Page:
         title: str,
         axes: tuple[Style, Style],
         series: Sequence[Style],
+        kind: Style = XY,
     ) -> None:
-        """An XY chart, `size` pixels wide and high."""
-        chart = self._book.add_chart({"type": "scatter", "subtype": "straight"})
+        """`size` is in pixels."""
+        chart = self._book.add_chart(dict(kind))
         for each in series:
             chart.add_series(dict(each))
         grid = {"visible": True, "line": {"color": _RULE}}

@@ -9,13 +9,16 @@ from xlpide.schemes import SCHEMES
 from xlpide_workbook.demo.page import (
     BOLD,
     DATE,
+    EVENLY_SPACED,
     GREY,
+    HEADING,
     INPUT,
     LEFT,
     NAVY,
     NOTE,
     ORANGE,
     PERCENT,
+    RIGHT,
     SIGNED_PERCENT,
     Page,
     number,
@@ -24,8 +27,9 @@ from xlpide_workbook.demo.page import (
 VALUATION_DATE = date(2027, 1, 4)
 GREEKS = ("delta", "gamma", "vega", "theta", "rho", "jump_rate")
 
-_MOVES = [step / 100 for step in range(-15, 16)]
-_CURVE = f"K6:K{5 + len(_MOVES)}"
+_STEPS = range(-15, 16)
+_LAST = 5 + len(_STEPS)
+_CURVE = f"K6:K{_LAST}"
 
 
 def terms(
@@ -124,11 +128,12 @@ def _results(page: Page) -> None:
 
 
 def _curve(page: Page) -> None:
-    last = 5 + len(_MOVES)
-    page.section("J4", "Value against spot", 5)
+    page.section("J4", "Value against spot", 3)
+    page.put("M4", "in steps of", HEADING, RIGHT)
+    page.put("N4", 0.01, number("0.0%", INPUT))
     page.header("J5", ("Move", "Spot", "With jumps", "No jumps", "At expiry"))
-    page.down("J6", _MOVES, number(SIGNED_PERCENT, INPUT))
-    page.spill(_CURVE, f"=Spot*(1+J6:J{last})", number("#,##0.00"))
+    page.down("J6", (f"={step}*$N$4" for step in _STEPS), number(SIGNED_PERCENT))
+    page.spill(_CURVE, f"=Spot*(1+J6:J{_LAST})", number("#,##0.00"))
     curves = (
         ("L", "With jumps", terms(_CURVE, method="0"), NAVY, "solid"),
         ("M", "No jumps", terms(_CURVE, jumps="0", method="0"), ORANGE, "solid"),
@@ -136,11 +141,12 @@ def _curve(page: Page) -> None:
     )
     series = []
     for column, name, arguments, color, line in curves:
-        values = f"{column}6:{column}{last}"
+        values = f"{column}6:{column}{_LAST}"
         page.spill(values, f"=JD_PRICE({arguments})", number("#,##0.00"))
         series.append(page.series(name, _CURVE, values, color, line))
+    ticks = {"position_axis": "on_tick", "major_tick_mark": "none", "major_gridlines": None}
     axes = (
-        {"name": "Spot", "num_format": "General"},
+        {"name": "Spot", "interval_unit": 5, **ticks},
         {"name": "Value per option", "num_format": "General"},
     )
-    page.chart("F17", (456, 398), "Value against spot", axes, series)
+    page.chart("F17", (456, 398), "Value against spot", axes, series, EVENLY_SPACED)

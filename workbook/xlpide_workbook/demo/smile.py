@@ -9,22 +9,23 @@ from xlpide_workbook.demo.page import (
     ORANGE,
     PERCENT,
     RIGHT,
+    SIGNED_PERCENT,
     Page,
     number,
 )
 
 _TENORS = ("1M", "3M", "6M")
-# The strike as a share of spot, then a made-up vol in percent for each tenor.
+# The strike's distance from spot, then a made-up vol in percent for each tenor.
 _QUOTES = (
-    (0.85, 33.0, 25.4, 22.5),
-    (0.90, 27.3, 22.6, 21.1),
-    (0.925, 23.9, 21.2, 20.3),
-    (0.95, 20.8, 19.8, 19.6),
-    (0.975, 18.4, 18.7, 18.9),
-    (1.00, 16.9, 17.7, 18.3),
-    (1.025, 16.0, 17.0, 17.7),
-    (1.05, 15.6, 16.4, 17.3),
-    (1.10, 16.1, 15.8, 16.5),
+    (-0.15, 33.0, 25.4, 22.5),
+    (-0.1, 27.3, 22.6, 21.1),
+    (-0.075, 23.9, 21.2, 20.3),
+    (-0.05, 20.8, 19.8, 19.6),
+    (-0.025, 18.4, 18.7, 18.9),
+    (0, 16.9, 17.7, 18.3),
+    (0.025, 16.0, 17.0, 17.7),
+    (0.05, 15.6, 16.4, 17.3),
+    (0.1, 16.1, 15.8, 16.5),
 )
 _FIRST, _LAST = 6, 5 + len(_QUOTES)
 _FIT = _LAST + 4  # the first row of the calibration's result
@@ -44,11 +45,11 @@ def add_smile(book: Workbook) -> None:
 
 def _quotes(page: Page) -> None:
     page.section("B4", "Quoted vols, by strike and expiry", 5)
-    page.header("B5", ("Share of spot", "Strike"))
+    page.header("B5", ("Strike from spot", "Strike"))
     page.across("D5", _TENORS, INPUT, RIGHT)
-    for row, (share, *vols) in enumerate(_QUOTES, start=_FIRST):
-        page.put(f"B{row}", share, number("0.0%", INPUT))
-        page.put(f"C{row}", f"=Spot*B{row}", number("#,##0.00"))
+    for row, (distance, *vols) in enumerate(_QUOTES, start=_FIRST):
+        page.put(f"B{row}", distance, number(SIGNED_PERCENT, INPUT))
+        page.put(f"C{row}", f"=Spot*(1+B{row})", number("#,##0.00"))
         page.across(f"D{row}", (round(vol / 100, 4) for vol in vols), number(PERCENT, INPUT))
 
 
@@ -70,7 +71,7 @@ def _model_smile(page: Page) -> None:
     page.section(f"H{top - 2}", "Model less quote, vol points", 3)
     page.header(f"B{top - 1}", [f"={letter}5" for letter in "BCDEF"])
     page.header(f"H{top - 1}", [f"={letter}5" for letter in "DEF"])
-    for letter, code in (("B", "0.0%"), ("C", "#,##0.00")):
+    for letter, code in (("B", SIGNED_PERCENT), ("C", "#,##0.00")):
         page.down(
             f"{letter}{top}", (f"={letter}{row}" for row in range(_FIRST, _LAST + 1)), number(code)
         )
@@ -89,12 +90,14 @@ def _chart(page: Page) -> None:
     series = []
     for down, line in ((0, ""), (_BELOW, "solid")):
         for letter, color in zip("DEF", (NAVY, ORANGE, GREEN), strict=True):
-            shares, vols = (f"{each}{_FIRST + down}:{each}{_LAST + down}" for each in ("B", letter))
+            distances, vols = (
+                f"{each}{_FIRST + down}:{each}{_LAST + down}" for each in ("B", letter)
+            )
             series.append(
-                page.series(page.reference(f"{letter}5"), shares, vols, color, line, not line)
+                page.series(page.reference(f"{letter}5"), distances, vols, color, line, not line)
             )
     axes = (
-        {"name": "Strike, as a share of spot", "num_format": "0%"},
+        {"name": "Strike's distance from spot", "num_format": "0%"},
         {"name": "Implied vol", "num_format": "0%"},
     )
     page.chart("H1", (540, 365), "Quotes (dots) and the fitted model (lines)", axes, series)
