@@ -110,11 +110,13 @@ def convergence(
     as_of: Any = None,
 ) -> Sequence[Any]:
     """A named tuple for each of `levels` grids on which the scheme `method` prices one option."""
-    from xlpide.convergence_table import convergence_table
-
     market = rate, dividend, vol, jumps
     cells = kind, spot, strike, expiry, *market, lower, upper, rebate, method, as_of
-    return convergence_table(*read_convergence(dict(zip(ARGUMENTS, cells, strict=True)), levels))
+    trade, count = read_convergence(dict(zip(ARGUMENTS, cells, strict=True)), levels)
+    # Imported only now, so that a refusal does not wait for every scheme to load.
+    from xlpide.convergence_table import convergence_table
+
+    return convergence_table(trade, count)
 
 
 def implied_vol(
