@@ -35,7 +35,7 @@ FIVE_GREEKS, MOST_FOR_GREEKS = ("delta", "gamma", "vega", "theta", "rho"), 6
 
 
 class Race(NamedTuple):
-    """`target` is the least that the peer's time over ours may be. Errors are for a strike of 100."""
+    """`target` is the least speed-up that is asked for. Errors are for a strike of 100."""
 
     work: str
     seconds: float

@@ -7,6 +7,7 @@ import foureng
 import numpy as np
 import QuantLib as ql
 
+from benchmarks.lewis import lewis_put
 from benchmarks.timing import best_time
 from xlpide import Kou, Merton
 from xlpide.arrays import Floats
@@ -27,13 +28,8 @@ class Timed(NamedTuple):
 
 
 def fourier_puts(law: Merton | Kou, strikes: Floats, expiries: Floats) -> Floats:
-    """True values, by Lewis's integral on a fine midpoint rule."""
-    step, x = 0.05, np.log(SPOT / strikes)[:, None]
-    z = 0.5 + 1j * np.arange(step / 2, 400, step)
-    drift = RATE - VOL**2 / 2 - law.rate * law.mean_return
-    exponent = z * drift + (VOL * z) ** 2 / 2 + law.rate * (law.transform(z) - 1) - RATE
-    waves = np.exp(z * x + expiries[:, None] * exponent) / (z * (1 - z))
-    return strikes * (np.exp(-RATE * expiries) - step / np.pi * waves.real.sum(axis=1))
+    terms = zip(strikes, expiries, strict=True)
+    return np.array([lewis_put(SPOT, k, t, RATE, 0.0, VOL, law) for k, t in terms])
 
 
 def _timed(name: str, pricers: Sequence[Callable[[], float]], truth: Any, repeats: int) -> Timed:

@@ -7,9 +7,9 @@ from xlpide.arrays import Floats
 from xlpide.jumps import NO_JUMPS
 from xlpide.problem import CALL, Model, Problem
 
-# The Greeks that share the solves of another. Every other names its own parameter.
-SHARED = {"vanna": "vega", "volga": "vega"}
-_FIELDS = {"vega": "vol", "rho": "rate", "dividend_rho": "dividend"}
+# Vanna comes from the solves for vega. Every other Greek has its own.
+SHARED = {"vanna": "vega"}
+_FIELDS = {"vega": "vol", "volga": "vol", "rho": "rate", "dividend_rho": "dividend"}
 
 # Below this chance of a jump, or share of one direction, a grid is not sized for such jumps.
 _RARE = 0.01
@@ -26,9 +26,10 @@ class Bump(NamedTuple):
 def bump_for(problem: Problem, greek: str, size: float) -> Bump | None:
     """Offsets of about `size` times the parameter's own scale; None if the Greek is zero."""
     model, expiry, law = problem.model, problem.expiry, problem.model.jumps
-    if greek == "vega":
-        # An American's error is not quite smooth in its parameters, which volga would magnify.
-        return _central(size * model.vol * (3 if problem.american else 1)) if model.vol else None
+    if _FIELDS.get(greek) == "vol":
+        # An American's error ripples as its boundary crosses nodes, and volga must span a ripple.
+        wider = 9 if greek == "volga" and problem.american else 1
+        return _central(min(wider * size, 0.03) * model.vol) if model.vol else None
     if greek in _FIELDS:
         return _central(max(size * _rate_scale(problem, greek), 1e-8))
     if greek not in law.greeks or law == NO_JUMPS or (law.rate == 0 and greek != "jump_rate"):

@@ -11,6 +11,7 @@ from xlpide.book.bumps import bump_for, shifted
 from xlpide.book.grouping import Key, problem_from
 from xlpide.cache import cached
 from xlpide.errors import AccuracyError
+from xlpide.limits import AMERICAN_TOL
 from xlpide.method import Method
 from xlpide.problem import Model, Problem
 from xlpide.threads import single_threaded_blas
@@ -78,7 +79,10 @@ def bumped_curves(key: Key, effort: int, greek: str) -> Bumped:
 def _bumped(key: Key, effort: int, greek: str) -> Bumped:
     problem, method = problem_from(key), key[1]
     family = _family(problem) if method.name == "auto" else "scheme"
-    bump = bump_for(problem, greek, _BUMP_SIZES[family])
+    size = _BUMP_SIZES[family]
+    if family == "american" and method.tol:
+        size *= min(method.tol / AMERICAN_TOL, 1.0) ** 0.25  # in step with the grid's cells
+    bump = bump_for(problem, greek, size)
     if bump is None:
         return Bumped()
 

@@ -71,8 +71,8 @@ class _Batch:
         self._visit(bumped_curves, (greek,), fill)
         slope, curvature = derivatives(base[:2], moved[0, :2], moved[1, :2], *offsets.T)
         if greek == "vega":
-            return {"vega": slope[0], "vanna": slope[1], "volga": curvature[0]}
-        return {greek: slope[0]}
+            return {"vega": slope[0], "vanna": slope[1]}
+        return {greek: curvature[0] if greek == "volga" else slope[0]}
 
     def _visit(
         self,

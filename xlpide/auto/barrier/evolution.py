@@ -25,7 +25,7 @@ _PANEL = 9.0
 
 
 class Terms(NamedTuple):
-    """A knock-out as plain numbers: its barriers and rebate, g, and v at τ = 0 around the strike."""
+    """A knock-out as numbers: its barriers and rebate, g, and v at τ = 0 around the strike."""
 
     lower: float
     upper: float

@@ -69,7 +69,7 @@ def _domain(
 
 @inlined
 def _layers(model: Dynamics, side: float) -> tuple[float, float, float]:
-    """The size for the diffusion's layer at a barrier; the offset and size of its echo in a jump."""
+    """The size for the layer at a barrier, then the offset and size of its echo a jump away."""
     killing = model.jump_rate + max(model.rate, 0.0) + 2.5 / model.expiry
     rate = decay_rate(model, side, killing)
     if model.jump_rate == 0:
