@@ -88,11 +88,12 @@ def _gamma_integral(power: int, decay: float, low: Floats, high: Floats) -> Floa
 
     With power 0 and finite ends, `decay` may have either sign.
     """
-    from scipy.special import exprel, gammainc, gammaincc
+    from scipy.special import gammainc, gammaincc
 
-    if power == 0 and decay <= 0:
-        start, length = np.maximum(low, 0), np.maximum(high, 0) - np.maximum(low, 0)
-        return np.exp(-decay * start) * length * exprel(-decay * length)
+    if power == 0:
+        start, stop = np.clip(low, 0, 1e200), np.clip(high, 0, 1e200)
+        area = -np.expm1(-decay * (stop - start)) / decay if decay else stop - start
+        return np.exp(-decay * start) * area
     a, b, shape = decay * np.maximum(low, 0), decay * np.maximum(high, 0), power + 1
     in_tail = gammaincc(shape, a) - gammaincc(shape, b)
     share = np.where(a > shape, in_tail, gammainc(shape, b) - gammainc(shape, a))
