@@ -39,7 +39,7 @@ _UNUSUAL = (
     _Market(expiry=2.0, rate=0.1, vol=0.02),
     _Market(expiry=1e-4),
 )
-_SCHEME_KINDS = [KINDS[CODES[name]] for name in ("call", "down-and-in put", "american put")]
+_SAMPLE_KINDS = [KINDS[CODES[name]] for name in ("call", "down-and-in put", "american put")]
 _CELLS = 32
 
 
@@ -67,7 +67,7 @@ def _contract(kind: Kind, law: JumpLaw, market: _Market = _USUAL) -> dict[str, A
 
 
 def _book(contract: dict[str, Any], names: tuple[str, ...] = PRICE, method: str = "auto") -> None:
-    """A row that is refused has run the kernels as well as one that is priced."""
+    """Value two rows. A refusal is passed over, since it is no reason to fail an install."""
     value(read_book(spot=_SPOTS, method=method, **contract).trades, names)
 
 
@@ -80,12 +80,13 @@ def _auto(kinds: list[Kind]) -> None:
 
 
 def _scheme(name: str, scheme: Scheme) -> None:
-    kinds = [kind for kind in _SCHEME_KINDS if kind.family in scheme.families]
+    kinds = [kind for kind in _SAMPLE_KINDS if kind.family in scheme.families]
     laws = [law for law in (*_LAWS, _SYMMETRIC) if law.rate == 0 or law.name in scheme.laws]
+    fixed = f"{name} n={scheme.sizes.covering(_CELLS)}"
     for kind, law, settings in product(kinds, laws, _settings(scheme)):
-        _book(_contract(kind, law), method=f"{name} n={scheme.sizes.covering(_CELLS)} {settings}")
-    for kind in kinds:
-        _book(_contract(kind, laws[1]), ("price", "vega"), f"{name} tol=1e-3")
+        _book(_contract(kind, law), method=f"{fixed} {settings}")
+    _book(_contract(kinds[-1], laws[1]), ("vega",), fixed)
+    _book(_contract(kinds[0], NO_JUMPS), method=f"{name} tol=1e-2")
 
 
 def _settings(scheme: Scheme) -> Iterator[str]:
@@ -100,7 +101,7 @@ def _settings(scheme: Scheme) -> Iterator[str]:
 
 
 def _implied_vol() -> None:
-    for kind, law in product(KINDS[:4], _LAWS):
+    for kind, law in product(_SAMPLE_KINDS[::2], _LAWS):
         contract = _contract(kind, law)
         prices = api.price(spot=_SPOTS, **contract)
         del contract["vol"]
