@@ -51,8 +51,8 @@ def test_collocation_weights_equal_scipys_splines():
 
 @pytest.mark.parametrize("law", LAWS, ids=str)
 def test_partial_moments_equal_quadrature_of_the_splines(law):
-    def moment(power, low, high):
-        return law.partial_moment(0, low, high, tilt=power)
+    def moment(power, high):
+        return law.partial_moment(0, -np.inf, high, tilt=power)
 
     knots, points, basis = splines(24)
     rows = [quadrature(lambda y: basis(np.exp(y)), np.log(knots), x, law) for x in np.log(points)]

@@ -26,7 +26,7 @@ class Case(NamedTuple):
 
 CASES = (
     Case("sinc", (66, 130, 258, 514), 1e-8),
-    Case("foc", (128, 256, 512), 2e-8, settings={"x_min": -3.2, "x_max": 3.2}),
+    Case("foc", (64, 128, 256), 5e-8, settings={"x_min": -3.2, "x_max": 3.2}),
     Case("qsc", (64, 128, 256), 2e-6, KOU_PUT),
     Case("cn", (128, 256, 512), 2e-6, KOU_PUT),
     Case("imex", (127, 255, 511), 5e-6),

@@ -6,8 +6,8 @@ import numpy as np
 
 from xlpide.arrays import Floats
 
-# E[e^(kY); low < Y ≤ high] for k = 0, 1 or 2.
-PartialMoment = Callable[[int, Floats, Floats], Floats]
+# E[e^(kY); Y ≤ high] for k = 0, 1 or 2.
+PartialMoment = Callable[[int, Floats], Floats]
 
 # Entries computed at a time: the temporaries then stay in the processor's cache.
 _BLOCK_ENTRIES = 2**15
@@ -39,7 +39,7 @@ def expectation_matrix(
         a, b = np.searchsorted(log_knots, [x[0, 0] + support[0], x[-1, 0] + support[1]])
         a, b = max(a - 1, 0), min(b + 1, knots.size - 1)
         edges = log_knots[a : b + 1] - x
-        mass, mean, square = (s**k * moment(k, edges[:, :-1], edges[:, 1:]) for k in range(3))
+        mass, mean, square = (s**k * np.diff(moment(k, edges)) for k in range(3))
         low, high = knots[a:b], knots[a + 1 : b + 1]
         first = falling[a:b] * (square - high * (2 * mean - high * mass))
         last = rising[a:b] * (square - low * (2 * mean - low * mass))

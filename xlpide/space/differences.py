@@ -23,7 +23,7 @@ coarsest = graded.coarsest_cells
 
 
 def discretise(task: Task, n: int, settings: Mapping[str, Any]) -> graded.GradedSystem:
-    law, x = task.model.jumps, graded.grading(task).points(n, graded.pinned(task))
+    law, x = task.model.jumps, graded.points(task, n)
     cells, kernel = 2 << (n - 1).bit_length(), settings["kernel"]
     jumps = cached(
         ("correlation", law, x.tobytes(), cells, kernel), lambda: _jumps(law, x, cells, kernel)

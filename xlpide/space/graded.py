@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from xlpide.arrays import Floats
+from xlpide.errors import AccuracyError
 from xlpide.kernels.graded_grid import Centre, Grading
 from xlpide.kernels.operators import frozen
 from xlpide.kernels.tridiagonal import Elimination, Tridiagonal
@@ -27,17 +28,28 @@ def grading(task: Task) -> Grading:
     centres = [Centre(edge.x, task.layer) for edge in (task.low, task.high) if edge.is_barrier]
     if task.has_kink or not centres:
         centres.append(Centre(0.0, math.hypot(task.spread, 0.5 * travel)))
+    if task.american and task.sizing.drift > 0 and travel > 2 * task.spread:
+        # The drift then holds the exercise boundary, and the premium, within σ²/μ of the strike.
+        centres.append(Centre(0.0, task.spread**2 / travel))
     return Grading(task.low.x, task.high.x, centres)
 
 
-def pinned(task: Task) -> float:
-    """The point that the grid must hit: the strike, where the payoff breaks there."""
-    return 0.0 if task.has_kink else task.low.x
+def _resolving_cells(task: Task) -> float:
+    """Enough for cells to grow gently, and for a front to cross few of them in its own width."""
+    first, last = grading(task).stretch(np.array([task.low.x, task.high.x]))
+    return 4 * max(last - first, abs(task.sizing.drift) * task.expiry / task.spread)
 
 
 def coarsest_cells(task: Task) -> float:
-    first, last = grading(task).stretch(np.array([task.low.x, task.high.x]))
-    return max(32.0, 4 * (last - first), 4 * abs(task.sizing.drift) * task.expiry / task.spread)
+    return max(32.0, _resolving_cells(task))
+
+
+def points(task: Task, cells: int, halved: bool = False) -> Floats:
+    """The ends of the cells, one on the strike; `halved`, their middles too, one on the strike."""
+    if 3 * cells < _resolving_cells(task):
+        raise AccuracyError("so coarse a grid would oscillate")
+    pinned = 0.0 if task.has_kink else task.low.x
+    return grading(task).points(cells * (1 + halved), pinned, parity=1 if halved else None)
 
 
 def value_scale(task: Task) -> float:
@@ -92,7 +104,7 @@ def assemble(
     loads[:, [0, -1]] += (local[_CORNERS] + rates[:, None] * ends) * edges
     from_edges = np.zeros(x.size)
     from_edges[[0, -1]] = ends * edges.sum(0)
-    start, floor = _smoothed_payoff(task, nodes, mass) - from_edges, _obstacle(task, x)
+    start, floor = _smoothed_payoff(task, nodes) - from_edges, _obstacle(task, x)
     return GradedSystem(
         key=("graded", model, nodes.tobytes()),
         mass=Tridiagonal(frozen(mass)),
@@ -116,7 +128,7 @@ def no_jumps(size: int) -> TruncatedMatrix:
     return TruncatedMatrix.whole(np.zeros((size, 0)))
 
 
-def _smoothed_payoff(task: Task, nodes: Floats, mass: Floats) -> Floats:
+def _smoothed_payoff(task: Task, nodes: Floats) -> Floats:
     """The payoff at the inner nodes, raised at the strike by the area that sampling cuts off."""
     x, (below, above) = nodes[1:-1], task.payoff
     cell = 0.5 * (nodes[2:] - nodes[:-2])

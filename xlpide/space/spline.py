@@ -31,10 +31,10 @@ _MOMENT_WORK = 200  # for each entry
 
 
 def discretise(task: Task, n: int, settings: Mapping[str, Any]) -> graded.GradedSystem:
-    law, grading = task.model.jumps, graded.grading(task)
+    law = task.model.jumps
     if law.rate and n > _MOST_CELLS_WITH_JUMPS:
         raise AccuracyError(f"its full jump matrix limits it to n={_MOST_CELLS_WITH_JUMPS}")
-    x = grading.points(2 * n, graded.pinned(task), parity=1)
+    x = graded.points(task, n, halved=True)
     knots, points = np.exp(x[::2]), np.exp(x[1::2])
     jumps, from_edges = cached(
         ("spline jumps", law, x.tobytes()), lambda: _jumps(law, knots, points)
@@ -54,8 +54,8 @@ def _jumps(law: JumpLaw, knots: Floats, points: Floats) -> tuple[TruncatedMatrix
     if law.rate == 0:
         return graded.no_jumps(points.size), np.zeros((2, points.size))
 
-    def moment(power: int, low: Floats, high: Floats) -> Floats:
-        return law.rate * law.partial_moment(0, low, high, tilt=power)
+    def moment(power: int, high: Floats) -> Floats:
+        return law.rate * law.partial_moment(0, -np.inf, high, tilt=power)
 
     matrix = expectation_matrix(knots, points, moment, law.support(_NEGLIGIBLE))
     return TruncatedMatrix.whole(matrix[:, 1:-1]), matrix[:, [0, -1]].T
