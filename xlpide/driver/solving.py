@@ -1,6 +1,5 @@
 """One solve of one task on one grid, kept in the cache."""
 
-import math
 import time
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager

@@ -16,6 +16,7 @@ from xlpide.errors import AccuracyError
 from xlpide.kernels.jit import kernel
 from xlpide.kernels.operators import Operator, Solver, frozen, product, solve
 from xlpide.kernels.richardson import next_row
+from xlpide.kernels.tridiagonal import Elimination
 from xlpide.space.system import System
 from xlpide.stepping.run import Controls, Run
 
@@ -29,7 +30,8 @@ _STAGE_WORK = 5e4
 
 @kernel
 def _march(
-    mass: Operator,
+    carried: Operator,
+    increments: bool,
     jumps: Operator,
     implicit: Solver,
     decays: Floats,
@@ -39,17 +41,22 @@ def _march(
     step: float,
     count: int,
 ) -> tuple[Floats, int]:
-    """`count` steps from time `start`: the values, and the iterations of all solves."""
-    total = 0
+    """`count` steps from time `start`: the values, and the iterations of all solves.
+
+    `carried` is M, or with `increments` it is L, and a step solves for u⁺ − u.
+    """
+    total, carry = 0, step if increments else 1.0
     for k in range(count):
-        rhs, arrivals = product(mass, values), product(jumps, values)
+        rhs, arrivals = product(carried, values), product(jumps, values)
         for i in range(rhs.size):
-            rhs[i] += step * arrivals[i]
+            rhs[i] = carry * rhs[i] + step * arrivals[i]
         for term in range(decays.size):
             weight = step * math.exp(-decays[term] * (start + (k + 1) * step))
             for i in range(rhs.size):
                 rhs[i] += weight * loads[term, i]
-        values, iterations = solve(implicit, rhs, values)
+        solution, iterations = solve(implicit, rhs, values)
+        for i in range(rhs.size):
+            values[i] = solution[i] + increments * values[i]
         total += iterations
     return values, total
 
@@ -67,7 +74,17 @@ class _Stepper:
         implicit = cached(("implicit", system.key, step), lambda: system.implicit(step))
         explicit = system.mass.cost + system.jumps.cost + system.loads.size
         self.budget.spend(_STAGE_WORK + (count + 4) * (explicit + implicit.cost))
-        terms = system.mass, system.jumps, implicit, frozen(system.decays), frozen(system.loads)
+        # M − Δ·L rounds differently at each stage. Increments keep that out of the tableau.
+        increments = isinstance(implicit, Elimination)
+        carried = system.local if increments else system.mass
+        terms = (
+            carried,
+            increments,
+            system.jumps,
+            implicit,
+            frozen(system.decays),
+            frozen(system.loads),
+        )
         values = np.array(values)
         # In batches, so that an iterative solver that struggles is stopped by the budget.
         for done in range(0, count, 64):
@@ -118,10 +135,13 @@ def _cross(
 def _adapt(stepper: _Stepper, expiry: float, tol: float) -> tuple[Floats, tuple[Section, ...]]:
     sections = math.ceil(stepper.system.intensity * expiry / 4) or 1
     pending, shortest = [expiry / sections] * sections, expiry / sections / 2**_MOST_HALVINGS
+    # A tableau leaves a trace of the payoff's roughness, which gamma magnifies. A second damps it.
+    pending = [expiry / 8, expiry * 7 / 8] if sections == 1 else pending
     values, start, plan = stepper.system.initial, 0.0, []
     while pending:
         length = pending.pop()
-        if crossed := _cross(stepper, values, start, length, tol * max(length / expiry, 0.1)):
+        share = max(length / expiry, 0.1) if pending else 1.0
+        if crossed := _cross(stepper, values, start, length, share * tol):
             values, start = crossed[0], start + length
             plan.append(crossed[1])
         elif length > shortest:
