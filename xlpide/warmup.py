@@ -11,7 +11,7 @@ from numba.core import event
 
 Report = Callable[[str], None]
 
-_NOTICE = "Compiling the kernels. This takes a minute or two, and happens only once."
+_NOTICE = "Compiling the kernels. This takes a few minutes, and happens only once."
 
 
 class _OnCompile(event.Listener):

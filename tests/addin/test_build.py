@@ -49,8 +49,8 @@ def test_olevba_reads_back_the_code(built):
     )
 
 
-def test_the_analyser_finds_no_error_and_nothing_at_all_in_our_module(xlam):
-    problems = analyze_office_file(xlam)
+def test_the_analyser_finds_no_error_and_nothing_at_all_in_our_module(built):
+    problems = analyze_office_file(built)
     assert [p.message for p in problems[wrappers.MODULE]] == []
     errors = [p for found in problems.values() for p in found if p.severity.value == "error"]
     assert errors == [] and problems[template.MODULE]
