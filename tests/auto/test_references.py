@@ -87,3 +87,12 @@ def test_the_sinc_papers_double_barrier():
 def test_the_laplace_papers_knock_in():
     terms = "down-and-in put", 100, 100, 1, 0.03, 0, 0.3, "merton(0.5, 0, 0.35)"
     assert xlpide.price(*terms, lower=80) == pytest.approx(12.68831781, abs=1e-7)
+
+
+def test_an_exercise_region_that_closes_before_expiry():
+    """With dividend < rate < 0 two boundaries meet, after which nothing is exercised."""
+    spots = np.geomspace(10, 150, 200)
+    terms = "american put", spots, 100, 10.3, -0.003, -0.012, 0.3
+    tight = xlpide.price(*terms, method="auto tol=3e-8")
+    assert (tight > 100 - spots + 0.01).all()
+    assert xlpide.price(*terms) == pytest.approx(tight, abs=1e-4)

@@ -27,7 +27,8 @@ def solved_measures(
     """Measures in the units of the equation, NaN where they fail, and the causes that are known."""
     keys, bounds, order = group(trades)
     x = np.log(trades.spot / trades.strike)[order]
-    raw, faults = np.empty((len(names), trades.size)), {}
+    raw = np.empty((len(names), trades.size))
+    faults: Faults = {}
     for first in range(0, len(keys), _PROBLEMS_AT_ONCE):
         last = min(first + _PROBLEMS_AT_ONCE, len(keys))
         rows = slice(bounds[first], bounds[last])
@@ -36,7 +37,7 @@ def solved_measures(
         raw[:, order[rows]] = batch.measures(names)
         for (start, stop), fault in batch.faults.items():
             faults |= dict.fromkeys(order[rows][start:stop].tolist(), fault)
-    left_out = np.isnan(raw).any(axis=0)
+    left_out = np.isnan(raw.sum(axis=0))
     left_out[list(faults)] = False
     if effort == BRIEF and (again := np.flatnonzero(left_out)).size:
         raw[:, again], more = solved_measures(trades.take(again), names, THOROUGH)

@@ -66,7 +66,7 @@ class Trades(NamedTuple):
 
     def take(self, rows: Ints | slice) -> "Trades":
         """The book of just these rows."""
-        return self._make((*(column[rows] for column in self[:12]), self.laws, self.methods))
+        return Trades._make((*(column[rows] for column in self[:12]), self.laws, self.methods))
 
     def row(self, row: int) -> Trade:
         numbers = (column[row].item() for column in self[:10])

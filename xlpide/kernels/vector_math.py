@@ -49,7 +49,7 @@ def exp(x: float) -> float:
     total = 0.0
     for k in range(len(_TAYLOR)):
         total = total * rest + _TAYLOR[k]
-    power = _from_bits((np.int64(np.int32(twos)) + 1023) << 52)  # type: ignore[call-arg]
+    power: float = _from_bits((np.int64(np.int32(twos)) + 1023) << 52)  # type: ignore[call-arg]
     return total * power if x > _UNDERFLOW else 0.0
 
 

@@ -81,9 +81,15 @@ def put_at(table: Floats, frame: Floats, x: float) -> tuple[float, float, float,
     if frame[0] <= x <= frame[1]:
         return 1 - ratio, -ratio, 0.0, 0.0, error
     if x < table[NODES, 0]:
-        return frame[4] - frame[5] * ratio, -frame[5] * ratio, 0.0, frame[6] - frame[7] * ratio, 0.0
+        return (
+            frame[4] - frame[5] * ratio,
+            -frame[5] * ratio,
+            0.0,
+            frame[6] - frame[7] * ratio,
+            error,
+        )
     if x > table[NODES, size - 1]:
-        return 0.0, 0.0, 0.0, 0.0, 0.0
+        return 0.0, 0.0, 0.0, 0.0, error
     origin = min(max(cell - POINTS // 2 + 1, 0), size - POINTS)
     if x > frame[1]:
         origin = max(origin, int(frame[3]))

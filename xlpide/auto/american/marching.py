@@ -34,7 +34,7 @@ def march(
 
     Without `two_sided` the put is exercised below the grid, and else it is the forward there.
     """
-    size, origin = len(nodes), np.intp(0)  # a literal 0 would compile the sweep twice
+    size, origin = len(nodes), int(np.intp(0))  # a literal 0 would compile the sweep twice
     payoff, carry, source, strike = _payoff_terms(nodes, stencil, model)
     # e now and a step ago, and the part of e_τ that they give.
     e, earlier, history = np.zeros(size), np.zeros(size), np.zeros(size)
@@ -67,7 +67,8 @@ def march(
         first = -math.inf
         if two_sided and stop > 0:
             first = _sweep(nodes, stencil, system, e, origin, stop, strike)[1]
-            first = first if math.isfinite(first) else nodes[stop]
+            if math.isinf(first):  # the boundaries have crossed, so nothing is exercised
+                first = last = _sweep(nodes, stencil, system, e, size - 1, origin, origin)[1]
     result = np.empty((2, size))
     for i in range(size):
         result[0, i], result[1, i] = e[i], lead / step * e[i] - history[i]
@@ -113,7 +114,9 @@ def _sweep(
 ) -> tuple[int, float]:
     """Solve from node `start` toward `end` as far as the exercise boundary, and put e = 0 beyond.
 
-    Returns the first exercised node and the boundary; `end` and an infinity if there is none.
+    Only nodes below `strike` can be exercised. Returns the first exercised node and the boundary;
+    `end` and an infinity if there is none.
+
     A row beside the boundary takes only the share of LOSS that falls on its exercised side, which
     places the boundary within its cell and keeps the error smooth as it crosses nodes.
     """

@@ -1,6 +1,9 @@
 """Find the exercise boundary roughly, then refine until two grids agree at every spot."""
 
 import math
+from collections.abc import Iterator
+
+import numpy as np
 
 from xlpide.arrays import Floats
 from xlpide.auto.american import grid
@@ -30,32 +33,20 @@ def solve(problem: Problem, tol: float | None = None, thorough: bool = True) -> 
     """The curve to `tol` of max(1, e^x). If the budget runs out, it is NaN where it misses."""
     tol = tol or AMERICAN_TOL
     require_diffusion(problem)
-    model, budget = _put_dynamics(problem), _BUDGET if thorough else _BRIEF_BUDGET
-    widest = grid.domain(model, 4 - math.log(min(tol, AMERICAN_TOL)))
-    plan = Plan(_PILOT[0], max(_PILOT[1], _least_steps(model)), two_sided=model.rate < 0)
-    level = _pilot(model, widest, plan)
-    low = _lowest(level, widest[0], plan)
-    steps = _FIRST[1] + 2 * grid.drift_in_deviations(model, low) ** 1.5
-    plan = plan._replace(fineness=_FIRST[0], steps=max(round(steps), plan.steps))
-    spent, worst, compared = 0.0, math.inf, False
-    while worst > _SHARE * tol:
-        nodes = _nodes(model, level, (low, widest[1]), plan)
-        spent += 3 * plan.steps * len(nodes) * cost_per_node(nodes, model, plan.fineness)
-        if len(nodes) > grid.MAX_NODES or spent > budget:
+    levels = _levels(_put_dynamics(problem), tol, _BUDGET if thorough else _BRIEF_BUDGET)
+    level, plan = next(levels)
+    level.table[ERROR] = earlier = math.inf
+    for count, (finer, finer_plan) in enumerate(levels):
+        worst = estimate_errors(finer.table, finer.frame, level.table, level.frame)
+        # The pilot is too rough to vouch for anything.
+        doubt = _doubt(finer, finer_plan, earlier) if count else math.inf
+        np.maximum(finer.table[ERROR], doubt, out=finer.table[ERROR])
+        level, plan, earlier = finer, finer_plan, worst
+        if max(worst, doubt) <= _SHARE * tol:
             break
-        coarser, level = level, solve_level(nodes, model, plan)
-        if low > widest[0] and level.exercised.last == -math.inf:
-            low, compared = widest[0], False  # the boundary lies below where it was first found
-            continue
-        if compared:
-            worst = estimate_errors(level.table, level.frame, coarser.table, coarser.frame)
-        solved, compared = plan, True
-        plan = _finer(plan, level.correction / tol)
-    if math.isinf(worst) or not compared:
-        if thorough:
-            raise too_hard(tol, "there are too many jumps, or too little vol beside the drift")
-        level.table[ERROR], solved = math.inf, plan
-    return _curve(level, _SHARE * tol, problem, solved)
+    if thorough and level.table[ERROR].min() > _SHARE * tol:
+        raise too_hard(tol, "there are too many jumps, or too little vol beside the drift")
+    return _curve(level, _SHARE * tol, problem, plan)
 
 
 def solve_like(problem: Problem, base: AmericanCurve) -> AmericanCurve:
@@ -73,6 +64,40 @@ def solve_like(problem: Problem, base: AmericanCurve) -> AmericanCurve:
     return _curve(level, math.inf, problem, base.plan)
 
 
+def _levels(model: Dynamics, tol: float, budget: float) -> Iterator[tuple[Level, Plan]]:
+    """The pilot, then ever finer solutions while the budget lasts."""
+    widest = grid.domain(model, 4 - math.log(min(tol, AMERICAN_TOL)))
+    plan = Plan(_PILOT[0], max(_PILOT[1], _least_steps(model)), two_sided=model.rate < 0)
+    level = _pilot(model, widest, plan, tol)
+    yield level, plan
+    low = _lowest(level, widest[0], plan)
+    steps = _FIRST[1] + 2 * grid.drift_in_deviations(model, low) ** 1.5
+    plan = plan._replace(fineness=_FIRST[0], steps=max(round(steps), plan.steps))
+    while True:
+        nodes = _nodes(model, level, (low, widest[1]), plan)
+        budget -= 3 * plan.steps * len(nodes) * cost_per_node(nodes, model, plan.fineness)
+        if len(nodes) > grid.MAX_NODES or budget < 0:
+            return
+        level = solve_level(nodes, model, plan)
+        if low > widest[0] and level.exercised.last == -math.inf:
+            low = widest[0]  # the boundary lies below where the pilot put it
+            continue
+        yield level, plan
+        plan = _finer(plan, level.correction / tol)
+
+
+def _doubt(level: Level, plan: Plan, earlier: float) -> float:
+    """A floor under the estimated error, given the `earlier` difference of two grids.
+
+    When two boundaries meet, the error depends on where in a step they do. Grids may then agree
+    by chance, and Richardson's correction is not to be trusted.
+    """
+    if not plan.two_sided:
+        return 0.0
+    closed = level.exercised.last == -math.inf
+    return max(earlier / 3, level.correction if closed else 0.0)
+
+
 def _put_dynamics(problem: Problem) -> Dynamics:
     model = problem.model.dual() if problem.payoff == CALL else problem.model
     return dynamics_of(model, problem.expiry)
@@ -83,12 +108,12 @@ def _least_steps(model: Dynamics) -> int:
     return math.ceil(model.expiry * (3 * model.jump_rate + 4 * max(-model.rate, 0.0)))
 
 
-def _pilot(model: Dynamics, domain: tuple[float, float], plan: Plan) -> Level:
+def _pilot(model: Dynamics, domain: tuple[float, float], plan: Plan, tol: float) -> Level:
     """A rough solution on a grid that knows only the strike."""
     features = grid.features(model, -math.inf, -math.inf, 0.0)[-3:]
     nodes = _frozen(grid.nodes(features, *domain, plan.fineness))
     if 3 * plan.steps * len(nodes) > _BUDGET / 8:
-        raise too_hard(AMERICAN_TOL, "there are too many jumps")
+        raise too_hard(tol, "there are too many jumps")
     return solve_level(nodes, model, plan)
 
 

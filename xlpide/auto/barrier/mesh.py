@@ -28,7 +28,7 @@ def build(
     low, high = _domain(model, lower, upper, has_strike, digits + 4)
     wave_number, frequency = surviving_waves(model, digits + 2)
     moved = fronts(model, _ORDER)
-    features, count = np.empty((3 * FRONTS + 4, 3)), np.intp(0)
+    features, count = np.empty((3 * FRONTS + 4, 3)), 0
     strike = 0.0 if has_strike and low < 0 < high else math.inf
     for side, source in ((-1.0, lower), (0.0, strike), (1.0, upper)):
         if math.isinf(source):
