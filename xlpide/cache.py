@@ -26,6 +26,7 @@ SIZE_VARIABLE = "XLPIDE_CACHE_MB"
 _DEFAULT_MEGABYTES = 256
 # Charged to each entry for its key and the cache's own records of it.
 _ENTRY_BYTES = 1024
+_PLAIN = (float, int, bool)
 
 
 class CacheInfo(NamedTuple):
@@ -72,7 +73,7 @@ def cached(key: Hashable, build: Callable[[], Value], *, solve: bool = False) ->
             _store.hits += 1
             return entry[0]
     value = build()
-    size = _ENTRY_BYTES + _freeze(value, set())
+    size = _ENTRY_BYTES + _freeze(value, set()) + _long_parts(key)
     with _lock:
         _store.misses += 1
         _store.solves += solve
@@ -95,10 +96,13 @@ def held(keys: Iterable[Hashable]) -> list[Any]:
     return values
 
 
+def _long_parts(key: Hashable) -> int:
+    """The bytes of the grids that a key holds."""
+    return sum([len(part) for part in key if type(part) is bytes]) if type(key) is tuple else 0
+
+
 def _freeze(value: Any, seen: set[int]) -> int:
     """Make the arrays within `value` read-only, and return the bytes that it keeps alive."""
-    if type(value) in (float, int):
-        return 32
     if id(value) in seen:
         return 0
     seen.add(id(value))
@@ -113,7 +117,8 @@ def _freeze(value: Any, seen: set[int]) -> int:
         parts = vars(value).values()
     else:
         parts = ()
-    return sys.getsizeof(value) + sum(_freeze(part, seen) for part in parts)
+    sizes = [32 if type(part) in _PLAIN else _freeze(part, seen) for part in parts]
+    return sys.getsizeof(value) + sum(sizes)
 
 
 def clear_cache() -> None:

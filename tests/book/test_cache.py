@@ -90,7 +90,9 @@ def test_every_input_but_the_spot_changes_the_key():
     keys = [key_of(trade)[0] for trade in trades]
     assert len(set(keys)) == len(keys)
     assert len({problem_labels(Trades.of(trade))[0] for trade in trades}) == len(keys)
-    assert [group(Trades.of(trade)).keys[0] for trade in trades] == keys
+    assert [group(Trades.of(trade).take(np.zeros(2, int))).keys for trade in trades] == [
+        [key] for key in keys
+    ]
     assert key_of(read_trade(**{**BARRIER, "spot": 99}))[0] == keys[0]
 
 

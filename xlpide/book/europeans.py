@@ -1,5 +1,6 @@
 """Rows valued as the European with their payoff, in closed form and without the cache."""
 
+import struct
 from collections.abc import Sequence
 
 import numpy as np
@@ -8,12 +9,13 @@ from xlpide.arrays import Floats, Ints
 from xlpide.auto.european import contracts
 from xlpide.auto.european.greeks import PRICERS, measures
 from xlpide.book.trades import Trade, Trades
-from xlpide.book.traits import FIXED_PAYOUT, LAW_NAMES, SIDE, law_numbers, law_table
+from xlpide.book.traits import FIXED_PAYOUT, LAW_NAMES, SIDE, law_table
 from xlpide.errors import AccuracyError
 from xlpide.limits import EUROPEAN_TOL
 from xlpide.threads import thread_map
 
-_CHUNK = 8192
+_CHUNK = 5120
+_TERMS = struct.Struct(f"{contracts.LAW}d")
 
 
 def european_measures(trades: Trades, names: Sequence[str]) -> Floats:
@@ -38,8 +40,8 @@ def european_measures(trades: Trades, names: Sequence[str]) -> Floats:
 
 def european_value(trade: Trade) -> float:
     """u of one trade, as `european_measures` gives it."""
-    terms = SIDE[trade.kind], FIXED_PAYOUT[trade.kind], *law_numbers(trade.jumps)[1:]
-    table = np.array((*trade[1:7], *terms), float).reshape(-1, 1)
+    terms = _TERMS.pack(*trade[1:7], SIDE.item(trade.kind), FIXED_PAYOUT.item(trade.kind))
+    table = np.ndarray((contracts.HEIGHT, 1), float, bytearray(terms + trade.jumps._packed[8:]))
     result = PRICERS[trade.jumps.name].values(table)
     meets = result.item(contracts.ROUNDING) <= (trade.method.tol or EUROPEAN_TOL)
     return result.item(contracts.VALUE) if meets else np.nan

@@ -13,7 +13,7 @@ import numpy as np
 
 from xlpide.arrays import Floats, Ints
 from xlpide.book.trades import Trade, Trades
-from xlpide.book.traits import FIXED_PAYOUT, LAW_NAMES, LAW_PARAMETERS, law_numbers, law_table
+from xlpide.book.traits import FIXED_PAYOUT, LAW_NAMES, LAW_PARAMETERS, law_table
 from xlpide.jumps import LAWS
 from xlpide.kinds import KINDS
 from xlpide.method import Method
@@ -22,7 +22,9 @@ from xlpide.problem import Model, Problem
 Key = tuple[bytes, Method]
 
 _WIDTH = 9 + LAW_PARAMETERS
-_PACKING = struct.Struct(f"{_WIDTH}d")
+_PACKING, _TERMS = struct.Struct(f"{_WIDTH}d"), struct.Struct("8d")
+# An odd multiplier for each column.
+_MIXERS = np.cumprod(np.full(_WIDTH, 0x9E3779B97F4A7C15, np.uint64))
 
 
 class Groups(NamedTuple):
@@ -43,7 +45,7 @@ def key_of(trade: Trade) -> tuple[Key, float, float]:
     kind, spot, strike, expiry, rate, dividend, vol, lower, upper, rebate, law, method = trade
     money = 1.0 if KINDS[kind].fixed_payout else strike
     terms = lower / strike, upper / strike, rebate / money + 0.0
-    packed = _PACKING.pack(kind, expiry, rate + 0.0, dividend + 0.0, vol, *terms, *law_numbers(law))
+    packed = _TERMS.pack(kind, expiry, rate + 0.0, dividend + 0.0, vol + 0.0, *terms) + law._packed
     return (packed, method), float(np.log(spot / strike)), money
 
 
@@ -69,6 +71,8 @@ def problem_labels(trades: Trades) -> Ints:
 
 def group(trades: Trades) -> Groups:
     """The rows of a book that is not empty, by key."""
+    if trades.size == 1:
+        return Groups([key_of(trades.row(0))[0]], [0, 1], np.zeros(1, np.intp))
     packed = _packed(trades)
     order = np.argsort(_labels(packed, trades))
     packed, method = packed[order], trades.method[order]
@@ -92,9 +96,7 @@ def _packed(trades: Trades) -> Floats:
 
 def _labels(packed: Floats, trades: Trades) -> Ints:
     seeds = np.array([zlib.crc32(repr(method).encode()) for method in trades.methods], np.uint64)
-    labels = seeds[trades.method]
-    for column in packed.view(np.uint64).T:
-        labels ^= column
-        labels *= np.uint64(0x9E3779B97F4A7C15)
-        labels ^= labels >> np.uint64(29)
-    return labels.view(np.int64)
+    words = packed.view(np.uint64)
+    mixed = words >> np.uint64(32)
+    mixed ^= words
+    return (mixed @ _MIXERS + seeds[trades.method]).view(np.int64)

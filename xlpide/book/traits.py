@@ -27,11 +27,6 @@ KNOCKS_IN = np.array([kind.knock_in for kind in KINDS])
 FIXED_PAYOUT = np.array([kind.fixed_payout for kind in KINDS])
 
 
-def law_numbers(law: JumpLaw) -> tuple[float, ...]:
-    """The law's place in LAW_NAMES, then its parameters, padded with zeros."""
-    return (LAW_NAMES.index(law.name), *law.parameters, 0.0)[: 1 + LAW_PARAMETERS]
-
-
 def law_table(laws: Sequence[JumpLaw]) -> Floats:
-    """`law_numbers` of each law, a column each."""
-    return np.array([law_numbers(law) for law in laws]).T
+    """A column for each law: its place in LAW_NAMES, then its parameters, padded with zeros."""
+    return np.frombuffer(b"".join([law._packed for law in laws])).reshape(len(laws), -1).T

@@ -23,6 +23,7 @@ class Kou(JumpLaw):
     eta_down: float
 
     name = "kou"
+    _code = 1
     greeks = ("jump_rate", "p_up", "eta_up", "eta_down")
     breaks = (0.0,)
 

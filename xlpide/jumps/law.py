@@ -1,6 +1,7 @@
 """What every solver may ask of a jump law."""
 
 import math
+import struct
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, fields
 from functools import cached_property
@@ -24,6 +25,8 @@ class JumpLaw(ABC):
     rate: float
 
     name: ClassVar[str]
+    # Its place in LAWS.
+    _code: ClassVar[int]
     # The Greek that belongs to each field, in the fields' order.
     greeks: ClassVar[tuple[str, ...]]
     # Values of Y at which the density is not smooth; quadrature must split there.
@@ -58,6 +61,11 @@ class JumpLaw(ABC):
     def parameters(self) -> tuple[float, ...]:
         """The fields' values, in order."""
         return tuple(getattr(self, field.name) for field in fields(self))
+
+    @cached_property
+    def _packed(self) -> bytes:
+        """The code and four parameters as doubles, so that a book's laws join into one array."""
+        return struct.pack("5d", *(self._code, *self.parameters, 0.0, 0.0, 0.0)[:5])
 
     @property
     @abstractmethod

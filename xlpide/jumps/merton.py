@@ -20,6 +20,7 @@ class Merton(JumpLaw):
     vol: float
 
     name = "merton"
+    _code = 0
     greeks = ("jump_rate", "jump_mean", "jump_vol")
 
     def __post_init__(self) -> None:
