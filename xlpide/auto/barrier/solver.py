@@ -22,8 +22,8 @@ from xlpide.problem import Problem
 _CHECK_DEGREE = 12
 _SPACE_SHARE, _TIME_SHARE = 0.6, 0.3
 _ROUNDING = 2e-14
-# In multiplications: about a second.
-_BUDGET = 6e9
+# In multiplications, those of a factorisation counting less: about a second.
+_BUDGET = 5e9
 _MAX_PASSES = 14
 
 
@@ -82,7 +82,7 @@ def _weights(series: Series) -> Floats:
 def _work(edges: Floats, model: Dynamics, series: Series) -> float:
     size = (len(edges) - 1) * DEGREE
     band = 8 * DEGREE if model.law == NONE else size
-    return 1.6 * size * band * (band / 3 + 2 * series.terms)
+    return 1.6 * size * band * (band / 8 + 2 * series.terms)
 
 
 def _split(edges: Floats, chosen: np.ndarray | None) -> Floats:
