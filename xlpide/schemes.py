@@ -57,7 +57,7 @@ SCHEMES: Mapping[str, Scheme] = {
         _BOTH,
         _ALL,
         order=2,
-        sizes=Sizes(8, 16_384, 2048, dense_until=128),
+        sizes=Sizes(8, 16_384, 2048, dense_until=64),
         options=_ADAPTIVE,
     ),
     "tme": Scheme(

@@ -18,12 +18,12 @@ POINTS = {
 def test_every_entry_is_within_the_tolerance(points, width, tol):
     """So any weights are served to tol times the sum of their sizes."""
     sources = POINTS[points]
-    targets = np.sort(np.append(sources + 0.3 * width, np.linspace(-5, 5, 77)))
+    targets = np.sort(np.append(sources + 0.3 * width, np.linspace(-5, 5, 577)))
     transform = GaussTransform.of(sources, targets, width, tol)
     entries = np.array([transform @ unit for unit in np.eye(sources.size)]).T
     bells = np.exp(-(((sources - targets[:, None]) / width) ** 2))
     assert np.abs(entries - bells).max() <= tol
-    assert transform.dense() == pytest.approx(bells, abs=2e-12)
+    assert np.abs(transform.dense() - bells).max() < 2e-12
 
 
 def test_targets_out_of_reach_get_nothing():

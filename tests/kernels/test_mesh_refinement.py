@@ -37,7 +37,7 @@ def test_product_equals_the_dense_one():
     matrix = ToeplitzPlusRows.of(skewed, mesh)
     whole = skewed(mesh.nodes[mesh.coarse[1:-1]] - mesh.nodes[:, None])
     vector = np.random.default_rng(0).normal(size=63)
-    assert matrix.dense() == pytest.approx(whole, abs=1e-14)
+    assert np.abs(matrix.dense() - whole).max() < 1e-14
     assert matrix @ vector == pytest.approx(whole @ vector, abs=1e-13)
     assert len(matrix.rows) == 6 * (2 + 4) + 1
 

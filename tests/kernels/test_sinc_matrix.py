@@ -22,7 +22,7 @@ def test_product_equals_the_papers_matrix(half):
     first, second, speed = *(np.kron(np.eye(2), t) for t in (first, second)), matrix.convection
     blocks = -1.5 * second - (speed[:, None] * first + first * speed) / 2 + np.diag(matrix.diagonal)
     whole = np.vstack([np.column_stack([blocks, matrix.column]), matrix.row])
-    assert matrix.dense() == pytest.approx(whole, abs=1e-14)
+    assert np.abs(matrix.dense() - whole).max() < 1e-14
     assert matrix @ vector == pytest.approx(whole @ vector, abs=1e-12)
 
 

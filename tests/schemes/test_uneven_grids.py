@@ -17,7 +17,7 @@ X = np.linspace(-0.5, 0.3, 9)
 
 def test_gmres_iterations_stay_flat_only_with_the_preconditioner():
     def iterations(n, switch):
-        settings = {"kernel": "fast", "steps": 4, "stages": 1, "precondition": switch}
+        settings = {"steps": 4, "stages": 1, "precondition": switch}
         return solve("sinc", MERTON_PUT, n=n, **settings)[1].iterations
 
     assert iterations(4098, "on") <= iterations(130, "on") + 1 < 20

@@ -20,6 +20,8 @@ from xlpide.kernels.operators import frozen
 # In widths. Smaller clusters need fewer terms each, but more of them reach a target.
 _RADIUS = 0.75
 _MOST_TERMS = 64
+# Targets summed at a time, so that they stay in the fastest cache.
+_BLOCK = 512
 # Of the tolerance: it leaves room for rounding, at the price of two more terms.
 _SHARE = 1 / 16
 
@@ -77,12 +79,13 @@ class GaussTransform(NamedTuple):
         moments, sums = _cluster_moments(self, weights), np.zeros(self.targets.size)
         done = 0
         for c in range(self.centres.size):
-            near = self.targets[self.first[c] : self.last[c]]
-            series = _power_series(moments[c], near, self.centres[c])
-            reached, bells = sums[self.first[c] :], self.target_bells[done:]
-            for j in range(near.size):
-                reached[j] += bells[j] * series[j]
-            done += near.size
+            for start in range(self.first[c], self.last[c], _BLOCK):
+                near = self.targets[start : min(start + _BLOCK, self.last[c])]
+                series = _power_series(moments[c], near, self.centres[c])
+                reached, bells = sums[start:], self.target_bells[done:]
+                for j in range(near.size):
+                    reached[j] += bells[j] * series[j]
+                done += near.size
         return sums
 
     def dense(self) -> Floats:

@@ -146,6 +146,8 @@ class SincSystem(LiftedSystem):
 
 
 def discretise(task: Task, n: int, settings: Mapping[str, Any]) -> SincSystem:
+    if "precondition" in settings:
+        settings = {**settings, "kernel": "fast"}
     intervals, law = _intervals(task, n), task.model.jumps
     reach = intervals[0].half * intervals[0].h
     if reach < _LEAST_REACH:
