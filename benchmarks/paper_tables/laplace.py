@@ -16,7 +16,7 @@ from xlpide.problem import PUT, Model, Problem
 from xlpide.space import elements
 from xlpide.space.task import localise
 from xlpide.stepping.laplace_inversion import transforms
-from xlpide.threads import THREADS_VARIABLE
+from xlpide.threads import THREADS_VARIABLE, single_threaded_blas
 
 _PUT = Problem(Model(0.03, 0.0, 0.3, Merton(0.5, 0.0, 0.35)), 1.0, PUT)
 _STRIKE = 100.0
@@ -58,7 +58,7 @@ def speed_ups(threads, n=2048):
         return None, None
 
     def seconds(job, count):
-        with patch.dict(os.environ, {THREADS_VARIABLE: str(count)}):
+        with patch.dict(os.environ, {THREADS_VARIABLE: str(count)}), single_threaded_blas():
             return best_time(job, 9, before=clear_cache)
 
     jobs = _contour_solves(n), partial(solve, "laplace", _PUT, **_SETTINGS, n=n)
