@@ -12,6 +12,7 @@ import numpy as np
 import xlpide
 from benchmarks.timing import best_time, duration, machine, print_table
 from tests import reference
+from xlpide.arrays import Floats
 from xlpide.threads import THREADS_VARIABLE
 from xlpide.warmup import compile_kernels
 
@@ -37,27 +38,35 @@ def mixed_book(size: int) -> dict[str, Any]:
     return {**book, "vol": book["vol"] * rng.uniform(0.95, 1.05, size)}
 
 
-def _cold(book: dict[str, Any], repeats: int = 5) -> float:
-    return best_time(partial(xlpide.price, **book), repeats, xlpide.clear_cache)
+def _cold(book: dict[str, Any], threads: int) -> float:
+    os.environ[THREADS_VARIABLE] = str(threads)
+    return best_time(partial(xlpide.price, **book), 1, xlpide.clear_cache)
+
+
+def _round(book: dict[str, Any]) -> tuple[float, float, float]:
+    """Cold on one thread, cold on two, and after a spot move."""
+    alone, cold = _cold(book, 1), _cold(book, 2)
+    moved = ({**book, "spot": book["spot"] * (1 + k * 1e-5)} for k in range(1, 1000))
+    return alone, cold, best_time(lambda: xlpide.price(**next(moved)), 10)
+
+
+def _ratio(what: str, slow: Floats, fast: Floats, least: float = 0, most: float = 0) -> Figure:
+    """A shared machine's speed drifts, so a ratio is the median over pairs run back to back."""
+    ratios = slow / fast
+    ratio, times = float(np.median(ratios)), (duration(float(np.median(t))) for t in (slow, fast))
+    measured = f"{', '.join(times)}: {ratio:.3g} times ({ratios.min():.3g} to {ratios.max():.3g})"
+    if most:
+        return Figure(what, measured, f"at most {most}", ratio <= most)
+    return Figure(what, measured, f"at least {least}", ratio >= least)
 
 
 def _recalculation() -> Iterator[Figure]:
-    book = mixed_book(1000)
-    os.environ[THREADS_VARIABLE] = "1"
-    alone = _cold(book)
-    os.environ[THREADS_VARIABLE] = "2"
-    cold = _cold(book)
-    moved = ({**book, "spot": book["spot"] * (1 + k * 1e-5)} for k in range(1, 1000))
-    warm = best_time(lambda: xlpide.price(**next(moved)), 50)
-    larger = _cold(mixed_book(10_000), 2)
-    for what, slow, fast, least in (
-        ("1,000 rows: cold, then after a spot move", cold, warm, 100),
-        ("cold: one thread, then two", alone, cold, 1.6),
-    ):
-        times = f"{duration(slow)}, {duration(fast)}: {slow / fast:.3g} times"
-        yield Figure(what, times, f"at least {least}", slow / fast >= least)
-    times = f"{duration(larger)}: {larger / cold:.3g} times"
-    yield Figure("10,000 rows, cold", times, "at most 12", larger / cold <= 12)
+    book, larger = mixed_book(1000), mixed_book(10_000)
+    alone, cold, warm = np.transpose([_round(book) for _ in range(15)])
+    yield _ratio("1,000 rows: cold, then after a spot move", cold, warm, least=100)
+    yield _ratio("cold: one thread, then two", alone, cold, least=1.6)
+    many, few = np.transpose([(_cold(larger, 2), _cold(book, 2)) for _ in range(5)])
+    yield _ratio("cold: 10,000 rows, then 1,000", many, few, most=12)
 
 
 def _million_rows() -> Figure:

@@ -107,9 +107,10 @@ def _freeze(value: Any, seen: set[int]) -> int:
         return 0
     seen.add(id(value))
     if isinstance(value, np.ndarray):
-        value.flags.writeable = False
-        return 128 + (_freeze(value.base, seen) if type(value.base) is np.ndarray else value.nbytes)
-    if isinstance(value, tuple | list):
+        value.setflags(write=False)
+        base = value.base
+        return 128 + (_freeze(base, seen) if type(base) is np.ndarray else value.nbytes)
+    if isinstance(value, (tuple, list)):
         parts: Iterable[Any] = value
     elif isinstance(value, dict):
         parts = value.values()
@@ -117,8 +118,10 @@ def _freeze(value: Any, seen: set[int]) -> int:
         parts = vars(value).values()
     else:
         parts = ()
-    sizes = [32 if type(part) in _PLAIN else _freeze(part, seen) for part in parts]
-    return sys.getsizeof(value) + sum(sizes)
+    size = sys.getsizeof(value)
+    for part in parts:
+        size += 32 if type(part) in _PLAIN else _freeze(part, seen)
+    return size
 
 
 def clear_cache() -> None:

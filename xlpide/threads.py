@@ -2,8 +2,9 @@
 
 import os
 import threading
+from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, as_completed
 from contextlib import contextmanager
 from functools import cache
 from typing import Any, TypeVar
@@ -35,11 +36,32 @@ def _pool(threads: int, process: int) -> ThreadPoolExecutor:
 
 
 def thread_map(function: Callable[[Item], Result], items: Sequence[Item]) -> list[Result]:
-    """`function` of each item, in order. Called from one of its own workers, it runs in place."""
+    """`function` of each item, in order. Called from one of its own workers, it runs in place.
+
+    Workers take items from one queue. A future for each item would wake the caller as often, and
+    each waking takes the GIL from a worker.
+    """
     nested = threading.current_thread().name.startswith(_WORKER_NAME)
     if len(items) < 2 or nested or (threads := thread_count()) == 1:
         return [function(item) for item in items]
-    return list(_pool(threads, os.getpid()).map(function, items))
+    waiting = deque(enumerate(items))
+    results: list[Any] = [None] * len(items)
+
+    def work() -> None:
+        while True:
+            try:
+                index, item = waiting.popleft()
+            except IndexError:
+                return
+            results[index] = function(item)
+
+    pool = _pool(threads, os.getpid())
+    try:
+        for worker in as_completed([pool.submit(work) for _ in range(min(threads, len(items)))]):
+            worker.result()
+    finally:
+        waiting.clear()  # after a failure or an interrupt, no more items are begun
+    return results
 
 
 @cache

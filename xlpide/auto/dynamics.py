@@ -5,7 +5,7 @@ import math
 from typing import NamedTuple
 
 from xlpide.jumps import Kou, Merton
-from xlpide.kernels.jit import inlined, kernel
+from xlpide.kernels.jit import brief_kernel, inlined
 from xlpide.problem import Model
 
 NONE, MERTON, KOU = 0.0, 1.0, 2.0
@@ -53,7 +53,7 @@ def exponent(model: Dynamics, z: complex) -> complex:
     return model.expiry * (z * (model.drift + 0.5 * model.vol**2 * z) + model.jump_rate * jump)
 
 
-@kernel
+@brief_kernel
 def reach(model: Dynamics, side: float, digits: float, least_tilt: float) -> float:
     """A distance d, up (`side` 1) or down (−1), beyond which paths weigh less than e^−digits.
 
@@ -88,7 +88,7 @@ def decay_rate(model: Dynamics, side: float, killing: float) -> float:
     return (away + root) / model.vol**2 if away > 0 else 2 * killing / (root - away)
 
 
-@kernel
+@brief_kernel
 def surviving_waves(model: Dynamics, digits: float) -> tuple[float, float]:
     """Of the waves e^(ikx) that keep e^−digits of their size to expiry, the largest k and turn."""
     k = math.sqrt(2 * digits / model.expiry) / model.vol

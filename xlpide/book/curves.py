@@ -23,6 +23,8 @@ _BUMP_SIZES = {"barrier": 1e-3, "american": 3e-3, "scheme": 1e-2}
 
 
 class Curve(Protocol):
+    """A curve of `auto` also has a `record`, and `fill_group` to fill from many records at once."""
+
     def fill(self, x: Floats, start: int, stop: int, out: Floats) -> None:
         """Put u, u_x, u_xx − u_x and u_τ at x[start:stop] into those columns of `out`.
 

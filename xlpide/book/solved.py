@@ -1,5 +1,6 @@
 """Rows valued from solution curves: each problem once, and those not in the cache on all cores."""
 
+from collections import defaultdict
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -7,7 +8,7 @@ import numpy as np
 
 from xlpide.arrays import Floats
 from xlpide.book.bumps import SHARED, derivatives
-from xlpide.book.curves import BRIEF, THOROUGH, base_curve, bumped_curves
+from xlpide.book.curves import BRIEF, THOROUGH, Curve, base_curve, bumped_curves
 from xlpide.book.grouping import Key, group
 from xlpide.book.trades import Trades
 from xlpide.cache import held
@@ -17,6 +18,8 @@ from xlpide.threads import thread_map
 _FROM_CURVE = ("price", "delta", "gamma", "theta")
 # So few problems at a time that their base curves are still in the cache for their bumps.
 _PROBLEMS_AT_ONCE = 1024
+# A call of a kernel costs more than a curve's value, so a call takes this many curves.
+_GROUP = 16
 
 Faults = dict[int, AccuracyError]
 
@@ -53,8 +56,8 @@ class _Batch:
         self.faults: dict[tuple[int, int], AccuracyError] = {}
 
     def measures(self, names: Sequence[str]) -> Floats:
-        x, base = self.x, np.full((4, self.x.size), np.nan)
-        self._visit(base_curve, (), lambda curve, start, stop: curve.fill(x, start, stop, base))
+        base = np.full((4, self.x.size), np.nan)
+        self._fill(self._fetch(base_curve), base)
         found = dict(zip(_FROM_CURVE, base, strict=True))
         for name in names:
             if name not in found:
@@ -62,38 +65,48 @@ class _Batch:
         return np.array([found[name] for name in names])
 
     def _by_bumps(self, greek: str, base: Floats) -> dict[str, Floats]:
-        moved, offsets = np.array([base, base]), np.empty((self.x.size, 2))
-
-        def fill(bumped: Any, start: int, stop: int) -> None:
-            offsets[start:stop] = bumped.offsets
-            for curve, out in zip(bumped.curves, moved, strict=False):
-                curve.fill(self.x, start, stop, out)
-
-        self._visit(bumped_curves, (greek,), fill)
+        bumps, moved = self._fetch(bumped_curves, greek), np.array([base, base])
+        for side, out in enumerate(moved):
+            self._fill([bump.curves[side] if bump.curves else None for bump in bumps], out)
+        offsets = np.repeat([bump.offsets for bump in bumps], np.diff(self.bounds), axis=0)
         slope, curvature = derivatives(base[:2], moved[0, :2], moved[1, :2], *offsets.T)
         if greek == "vega":
             return {"vega": slope[0], "vanna": slope[1]}
         return {greek: curvature[0] if greek == "volga" else slope[0]}
 
-    def _visit(
-        self,
-        fetch: Callable[..., Any],
-        more: tuple[str, ...],
-        fill: Callable[[Any, int, int], None],
-    ) -> None:
-        """Call `fill` with `fetch(key, effort, *more)` and the rows of each problem."""
-
-        def visit(entry: Any, start: int, stop: int) -> None:
-            try:
-                fill(entry, start, stop)
-            except AccuracyError as fault:
-                self.faults.setdefault((start, stop), fault.with_traceback(None))
-
+    def _fetch(self, fetch: Callable[..., Any], *more: str) -> list[Any]:
+        """`fetch(key, effort, *more)` for each problem."""
         arguments = [(key, self.effort, *more) for key in self.keys]
-        missing = []
-        for each in zip(held(arguments), self.bounds, self.bounds[1:], arguments, strict=False):
-            if each[0] is None:
-                missing.append(each)
+        entries = held(arguments)
+        missing = [place for place, entry in enumerate(entries) if entry is None]
+        solved = thread_map(lambda place: fetch(*arguments[place]), missing)
+        for place, entry in zip(missing, solved, strict=True):
+            entries[place] = entry
+        return entries
+
+    def _fill(self, curves: Sequence[Any], out: Floats) -> None:
+        """Evaluate each problem's curve, if it has one, into its columns of `out`."""
+        by_type = defaultdict(list)
+        for place, curve in enumerate(curves):
+            by_type[type(curve)].append(place)
+        by_type.pop(type(None), None)
+        for kind, places in by_type.items():
+            if hasattr(kind, "fill_group"):
+                self._fill_groups(curves, places, out)
             else:
-                visit(each[0], each[1], each[2])
-        thread_map(lambda each: visit(fetch(*each[3]), each[1], each[2]), missing)
+                thread_map(lambda place: self._fill_one(curves[place], place, out), places)
+
+    def _fill_groups(self, curves: Sequence[Any], places: list[int], out: Floats) -> None:
+        fill_group, records = curves[places[0]].fill_group, [curves[p].record for p in places]
+        spans = np.array(self.bounds, np.intp)[np.add.outer(places, (0, 1))]
+        records += records[:1] * _GROUP  # a shorter tuple would compile the kernel again
+        for first in range(0, len(places), _GROUP):
+            chosen = slice(first, first + _GROUP)
+            fill_group(tuple(records[chosen]), self.x, spans[chosen], out)
+
+    def _fill_one(self, curve: Curve, place: int, out: Floats) -> None:
+        start, stop = self.bounds[place : place + 2]
+        try:
+            curve.fill(self.x, start, stop, out)
+        except AccuracyError as fault:
+            self.faults.setdefault((start, stop), fault.with_traceback(None))

@@ -45,7 +45,7 @@ class JumpLaw(ABC):
     def unchecked(cls, *parameters: float) -> Self:
         """A law that the engine derived (a dual, a bump), and which may lie just past a limit."""
         law = object.__new__(cls)
-        law.__dict__.update(zip((f.name for f in fields(cls)), parameters, strict=True))
+        law.__dict__.update(zip(cls.__match_args__, parameters, strict=True))
         return law
 
     def _require(self, field: str, holds: bool, rule: str, remedy: str = "") -> None:

@@ -25,6 +25,12 @@ def kernel(function: Function) -> Function:
     return cast(Function, njit(fastmath={"contract"}, **_OPTIONS)(function))
 
 
+def brief_kernel(function: Function) -> Function:
+    """Compile a call of a few microseconds. It keeps the GIL, which takes longer to win back."""
+    options: dict[str, Any] = {**_OPTIONS, "nogil": False}
+    return cast(Function, njit(fastmath={"contract"}, **options)(function))
+
+
 def summing_kernel(function: Function) -> Function:
     """Compile `function` with sums free to be reordered, so that reductions use SIMD lanes."""
     return cast(Function, njit(fastmath={"contract", "reassoc", "nsz"}, **_OPTIONS)(function))

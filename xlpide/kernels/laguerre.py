@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from xlpide.arrays import Floats
-from xlpide.kernels.jit import kernel
+from xlpide.kernels.jit import brief_kernel, kernel
 
 # The rows of the weights: e^Z, Z·e^Z, and e^Z by a shorter window, which checks the first.
 VALUE, RATE, CHECK = range(3)
@@ -51,7 +51,7 @@ def weights(series: Series) -> Floats:
     return _weights(*series, series.terms)
 
 
-@kernel
+@brief_kernel
 def _weights(pole: float, middle: float, half_width: float, sharpness: float, terms: int) -> Floats:
     out = np.empty((3, terms))
     window = _window(middle, half_width, sharpness, terms)

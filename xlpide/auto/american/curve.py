@@ -5,30 +5,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from xlpide.arrays import Floats
+from xlpide.arrays import Floats, Ints
 from xlpide.kernels.jit import kernel
 
 # The rows of a table. Below the strike, EXCESS = u − (1 − e^x) is what is interpolated, so that
 # gamma is no small difference of large terms. ERROR is an estimate as a share of max(1, e^x).
-NODES, VALUE, EXCESS, RATE, ERROR = range(5)
+ROWS = 5
+NODES, VALUE, EXCESS, RATE, ERROR = range(ROWS)
+# The entries of a frame. The put is exercised from FIRST to LAST, and nodes up to BELOW and from
+# ABOVE are clear of that region. Under the grid the put is CASH − SHARES·e^x, which changes at the
+# two rates.
+FIRST, LAST, BELOW, ABOVE, CASH, SHARES, CASH_RATE, SHARES_RATE = range(8)
+# A record is a frame followed by these.
+_TOL, _MIRRORED, _TABLE = range(8, 11)
 POINTS = 6
-
-
-class Frame(NamedTuple):
-    """What a curve needs beside its table.
-
-    The put is exercised from `first` to `last`. Nodes up to `below` and from `above` are clear of
-    that region. Under the grid the put is cash − shares·e^x, which changes at the given rates.
-    """
-
-    first: float
-    last: float
-    below: float
-    above: float
-    cash: float
-    shares: float
-    cash_rate: float
-    shares_rate: float
 
 
 class Plan(NamedTuple):
@@ -40,29 +30,42 @@ class Plan(NamedTuple):
 
 
 class AmericanCurve(NamedTuple):
-    """`frame` holds a Frame. With `mirrored` this is the call e^x·put(−x)."""
+    """`record` is what `curve_of` packs: one array, which a kernel takes at little cost."""
 
-    table: Floats
-    frame: Floats
-    tol: float
-    mirrored: bool
+    record: Floats
     plan: Plan
 
+    @property
+    def frame(self) -> Floats:
+        return self.record[:_TOL]
+
+    @property
+    def nodes(self) -> Floats:
+        return self.record[_TABLE:].reshape(ROWS, -1)[NODES]
+
     def fill(self, x: Floats, start: int, stop: int, out: Floats) -> None:
-        _fill(self.table, self.frame, self.tol, self.mirrored, x, start, stop, out)
+        _fill(self.record, x, start, stop, out)
+
+    @staticmethod
+    def fill_group(records: tuple[Floats, ...], x: Floats, spans: Ints, out: Floats) -> None:
+        _fill_group(records, x, spans, out)
+
+
+def curve_of(table: Floats, frame: Floats, tol: float, mirrored: bool, plan: Plan) -> AmericanCurve:
+    """NaN where the error exceeds `tol`. With `mirrored` this is the call e^x·put(−x)."""
+    return AmericanCurve(np.concatenate((frame, (tol, mirrored), table.ravel())), plan)
 
 
 @kernel
-def _fill(
-    table: Floats,
-    frame: Floats,
-    tol: float,
-    mirrored: bool,
-    x: Floats,
-    start: int,
-    stop: int,
-    out: Floats,
-) -> None:
+def _fill_group(records: tuple[Floats, ...], x: Floats, spans: Ints, out: Floats) -> None:
+    for k in range(len(spans)):
+        _fill(records[k], x, spans[k, 0], spans[k, 1], out)
+
+
+@kernel
+def _fill(record: Floats, x: Floats, start: int, stop: int, out: Floats) -> None:
+    frame, tol, mirrored = record[:_TOL], record[_TOL], record[_MIRRORED]
+    table = record[_TABLE:].reshape(ROWS, (len(record) - _TABLE) // ROWS)
     for i in range(start, stop):
         u, slope, convexity, rate, error = put_at(table, frame, -x[i] if mirrored else x[i])
         scale = (math.exp(x[i]) if mirrored else 1.0) if error <= tol else math.nan
@@ -78,23 +81,23 @@ def put_at(table: Floats, frame: Floats, x: float) -> tuple[float, float, float,
     size = table.shape[1]
     cell = cell_of(table, x)
     error, ratio = max(table[ERROR, cell], table[ERROR, cell + 1]), math.exp(min(x, 0.0))
-    if frame[0] <= x <= frame[1]:
+    if frame[FIRST] <= x <= frame[LAST]:
         return 1 - ratio, -ratio, 0.0, 0.0, error
     if x < table[NODES, 0]:
         return (
-            frame[4] - frame[5] * ratio,
-            -frame[5] * ratio,
+            frame[CASH] - frame[SHARES] * ratio,
+            -frame[SHARES] * ratio,
             0.0,
-            frame[6] - frame[7] * ratio,
+            frame[CASH_RATE] - frame[SHARES_RATE] * ratio,
             error,
         )
     if x > table[NODES, size - 1]:
         return 0.0, 0.0, 0.0, 0.0, error
     origin = min(max(cell - POINTS // 2 + 1, 0), size - POINTS)
-    if x > frame[1]:
-        origin = max(origin, int(frame[3]))
+    if x > frame[LAST]:
+        origin = max(origin, int(frame[ABOVE]))
     else:
-        origin = max(min(origin, int(frame[2]) - POINTS + 1), 0)
+        origin = max(min(origin, int(frame[BELOW]) - POINTS + 1), 0)
     u, slope, bend = interpolate(table[NODES], table[EXCESS if x < 0 else VALUE], origin, x)
     convexity, rate = max(bend - slope, 0.0), interpolate(table[NODES], table[RATE], origin, x)[0]
     if x < 0:

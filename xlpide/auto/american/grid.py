@@ -7,7 +7,7 @@ import numpy as np
 from xlpide.arrays import Floats
 from xlpide.auto.dynamics import Dynamics, decay_rate, reach, surviving_waves
 from xlpide.auto.fronts import FRONTS, fronts
-from xlpide.kernels.jit import kernel
+from xlpide.kernels.jit import brief_kernel, kernel
 
 MAX_NODES = 12_000
 # Interpolation needs six nodes on one side of an exercise boundary.
@@ -23,6 +23,7 @@ def domain(model: Dynamics, digits: float) -> tuple[float, float]:
     return max(low, worthless_share), reach(model, -1.0, digits, 0.0)
 
 
+@kernel
 def drift_in_deviations(model: Dynamics, low: float) -> float:
     """How many of its own widths the strike's front travels before it fades or leaves at `low`."""
     travel = model.drift * model.expiry
@@ -30,7 +31,7 @@ def drift_in_deviations(model: Dynamics, low: float) -> float:
     return surviving_waves(model, 4.5)[1] / 3 * math.sqrt(within)
 
 
-@kernel
+@brief_kernel
 def features(model: Dynamics, first: float, last: float, doubt: float) -> Floats:
     """Rows (left, right, width), given exercise from `first` to `last`, known within `doubt`."""
     found, moved = np.empty((FRONTS + 3, 3)), fronts(model, 4.0)
@@ -51,7 +52,7 @@ def features(model: Dynamics, first: float, last: float, doubt: float) -> Floats
     return found
 
 
-@kernel
+@brief_kernel
 def nodes(features: Floats, low: float, high: float, fineness: float) -> Floats:
     """Nodes from `low` to `high` or a little beyond, 0 among them, `fineness` to a width.
 

@@ -8,7 +8,6 @@ from numpy import uint64 as uint
 
 from xlpide.arrays import Floats, Ints
 from xlpide.auto.dynamics import KOU, MERTON, NONE, Dynamics
-from xlpide.cache import cached
 from xlpide.kernels.cell_moments import cubic_weights, exponential_moments, normal_moments
 from xlpide.kernels.jit import kernel, summing_kernel
 from xlpide.kernels.vector_math import exp, normal
@@ -35,6 +34,7 @@ class Jumps(NamedTuple):
     origins: Ints
 
 
+@kernel
 def cost_per_node(nodes: Floats, model: Dynamics, fineness: float) -> float:
     """The work of a step at one node, as a multiple of that without jumps."""
     if model.law != MERTON:
@@ -44,16 +44,13 @@ def cost_per_node(nodes: Floats, model: Dynamics, fineness: float) -> float:
     return 2 + min(band, len(nodes)) / 100
 
 
+@kernel
 def jumps_on(nodes: Floats, model: Dynamics, fineness: float) -> Jumps:
-    def build() -> Jumps:
-        if model.law == MERTON:
-            spacing = _THINNING / math.sqrt(fineness)
-            return Jumps(*_merton(nodes, model.first, model.second, spacing))
-        none = np.empty((0, 0))
-        table = _kou(nodes, model.first, model.second) if model.law == KOU else none
-        return Jumps(table, np.empty(0), none, np.empty((0, 0), np.intp), np.empty(0, np.intp))
-
-    return cached(("american jumps", nodes.tobytes(), model.law, model[7:9], fineness), build)
+    if model.law == MERTON:
+        return _merton(nodes, model.first, model.second, _THINNING / math.sqrt(fineness))
+    none = np.empty((0, 0))
+    table = _kou(nodes, model.first, model.second) if model.law == KOU else none
+    return Jumps(table, np.empty(0), none, np.empty((0, 0), np.intp), np.empty(0, np.intp))
 
 
 @kernel
@@ -95,9 +92,7 @@ def apply_kou(
 
 
 @kernel
-def _merton(
-    nodes: Floats, mean: float, vol: float, spacing: float
-) -> tuple[Floats, Floats, Floats, Ints, Ints]:
+def _merton(nodes: Floats, mean: float, vol: float, spacing: float) -> Jumps:
     vol = max(vol, 1e-14)
     targets, origins, table = _thinned(nodes, min(spacing * vol, (nodes[-1] - nodes[0]) / 16))
     bands, size, first, last = np.empty((len(targets), 3), np.intp), 0, 0, 1
@@ -115,7 +110,7 @@ def _merton(
         z = (nodes[0] - centre) / vol
         below[0, t] = normal(z)[0]
         below[1, t] = exp(min(centre + 0.5 * vol**2, 700.0)) * normal(z - vol)[0]
-    return table, weights, below, bands, origins
+    return Jumps(table, weights, below, bands, origins)
 
 
 @kernel

@@ -7,19 +7,27 @@ import numpy as np
 
 from xlpide.arrays import Floats
 from xlpide.auto.american.curve import (
+    ABOVE,
+    BELOW,
+    CASH,
+    CASH_RATE,
     ERROR,
     EXCESS,
+    FIRST,
+    LAST,
     NODES,
     POINTS,
     RATE,
+    ROWS,
+    SHARES,
+    SHARES_RATE,
     VALUE,
-    Frame,
     Plan,
     cell_of,
     interpolate,
     put_at,
 )
-from xlpide.auto.american.jumps import jumps_on
+from xlpide.auto.american.jumps import Jumps
 from xlpide.auto.american.marching import march
 from xlpide.auto.american.stencil import stencil_of
 from xlpide.auto.dynamics import Dynamics
@@ -33,32 +41,14 @@ class Level(NamedTuple):
     frame: Floats
     correction: float
 
-    @property
-    def exercised(self) -> Frame:
-        return Frame._make(self.frame.tolist())
-
-
-def solve_level(nodes: Floats, model: Dynamics, plan: Plan) -> Level:
-    """March with `plan.steps` steps and with twice as many."""
-    jumps, stencil = jumps_on(nodes, model, plan.fineness), stencil_of(nodes, model)
-    rough = march(nodes, stencil, jumps, model, plan.steps, plan.two_sided)
-    fine = march(nodes, stencil, jumps, model, 2 * plan.steps, plan.two_sided)
-    return Level(*_combine(nodes, model, plan.two_sided, *rough, *fine))
-
 
 @kernel
-def _combine(
-    nodes: Floats,
-    model: Dynamics,
-    two_sided: bool,
-    rough: Floats,
-    rough_first: float,
-    rough_last: float,
-    fine: Floats,
-    first: float,
-    last: float,
-) -> tuple[Floats, Floats, float]:
-    table, correction = np.zeros((5, len(nodes))), 0.0
+def solve_level(nodes: Floats, jumps: Jumps, model: Dynamics, plan: Plan) -> Level:
+    """March with `plan.steps` steps and with twice as many."""
+    stencil, steps, two_sided = stencil_of(nodes, model), plan.steps, plan.two_sided
+    rough, rough_first, rough_last = march(nodes, stencil, jumps, model, steps, two_sided)
+    fine, first, last = march(nodes, stencil, jumps, model, 2 * steps, two_sided)
+    table, correction = np.zeros((ROWS, len(nodes))), 0.0
     for i in range(len(nodes)):
         change, forward = (fine[0, i] - rough[0, i]) / 3, -math.expm1(min(nodes[i], 700.0))
         table[NODES, i], table[RATE, i] = nodes[i], (4 * fine[1, i] - rough[1, i]) / 3
@@ -66,19 +56,20 @@ def _combine(
         table[EXCESS, i] = fine[0, i] + change - min(forward, 0.0)
         correction = max(correction, abs(change) * math.exp(-max(nodes[i], 0.0)))
     frame = np.zeros(8)
-    frame[0] = frame[1] = -math.inf
+    frame[FIRST] = frame[LAST] = -math.inf
     if math.isfinite(last):
         above = min(cell_of(table, max(last, rough_last)) + 1, len(nodes) - POINTS)
-        frame[1], frame[3] = _pasting_point(table, above, last), above
+        frame[LAST], frame[ABOVE] = _pasting_point(table, above, last), above
     if math.isfinite(first):
         below = cell_of(table, min(first, rough_first) if rough_first > -math.inf else first)
-        frame[0] = _pasting_point(table, max(below - POINTS + 1, 0), first)
-        frame[2] = below
-    frame[4] = math.exp(-model.rate * model.expiry) if two_sided else 1.0
-    frame[5] = math.exp(-model.dividend * model.expiry) if two_sided else 1.0
+        frame[FIRST] = _pasting_point(table, max(below - POINTS + 1, 0), first)
+        frame[BELOW] = below
+    frame[CASH] = math.exp(-model.rate * model.expiry) if two_sided else 1.0
+    frame[SHARES] = math.exp(-model.dividend * model.expiry) if two_sided else 1.0
     if two_sided:
-        frame[6], frame[7] = -model.rate * frame[4], -model.dividend * frame[5]
-    return table, frame, correction
+        frame[CASH_RATE] = -model.rate * frame[CASH]
+        frame[SHARES_RATE] = -model.dividend * frame[SHARES]
+    return Level(table, frame, correction)
 
 
 @kernel

@@ -5,40 +5,61 @@ from typing import NamedTuple
 
 import numpy as np
 
-from xlpide.arrays import Floats
+from xlpide.arrays import Floats, Ints
+from xlpide.auto.barrier.evolution import Terms
+from xlpide.auto.dynamics import Dynamics
 from xlpide.kernels.jit import kernel
-from xlpide.kernels.laguerre import RATE, VALUE, Series
+from xlpide.kernels.laguerre import CHECK, RATE, VALUE, Series
 from xlpide.kernels.legendre import SHAPES
+
+# A record starts with cash and shares of g, then of g_τ, and whether each side is open. The edges
+# follow, and then the coefficients of v and v_τ.
+_EDGES = 6
 
 
 class BarrierCurve(NamedTuple):
-    """`coefficients` are those of v and v_τ; `forward` has cash and shares of g, then of g_τ."""
+    """`record` is what `curve_of` packs: one array, which a kernel takes at little cost."""
 
-    edges: Floats
-    coefficients: Floats
-    forward: tuple[float, float, float, float]
-    open_sides: tuple[bool, bool]
+    record: Floats
+    elements: int
     series: Series
 
+    @property
+    def edges(self) -> Floats:
+        return self.record[_EDGES : _EDGES + self.elements + 1]
+
     def fill(self, x: Floats, start: int, stop: int, out: Floats) -> None:
-        _fill(self.edges, self.coefficients, *self.forward, *self.open_sides, x, start, stop, out)
+        _fill(self.record, x, start, stop, out)
+
+    @staticmethod
+    def fill_group(records: tuple[Floats, ...], x: Floats, spans: Ints, out: Floats) -> None:
+        _fill_group(records, x, spans, out)
+
+
+def curve_of(
+    edges: Floats, coefficients: Floats, model: Dynamics, terms: Terms, series: Series
+) -> BarrierCurve:
+    cash = terms.cash * math.exp(-model.rate * model.expiry)
+    shares = terms.shares * math.exp(-model.dividend * model.expiry)
+    forward = cash, shares, -model.rate * cash, -model.dividend * shares
+    head = *forward, math.isinf(terms.lower), math.isinf(terms.upper)
+    record = np.concatenate((head, edges, coefficients[:CHECK].ravel()))
+    return BarrierCurve(record, len(edges) - 1, series)
 
 
 @kernel
-def _fill(
-    edges: Floats,
-    coefficients: Floats,
-    cash: float,
-    shares: float,
-    cash_rate: float,
-    shares_rate: float,
-    open_below: bool,
-    open_above: bool,
-    x: Floats,
-    start: int,
-    stop: int,
-    out: Floats,
-) -> None:
+def _fill_group(records: tuple[Floats, ...], x: Floats, spans: Ints, out: Floats) -> None:
+    for k in range(len(spans)):
+        _fill(records[k], x, spans[k, 0], spans[k, 1], out)
+
+
+@kernel
+def _fill(record: Floats, x: Floats, start: int, stop: int, out: Floats) -> None:
+    cash, shares, cash_rate, shares_rate = record[0], record[1], record[2], record[3]
+    open_below, open_above = record[4] != 0, record[5] != 0
+    elements = (len(record) - _EDGES - 1) // (CHECK * SHAPES + 1)
+    edges = record[_EDGES : _EDGES + elements + 1]
+    coefficients = record[_EDGES + elements + 1 :].reshape(CHECK, elements, SHAPES)
     for i in range(start, stop):
         v = slope = bend = rate = 0.0
         if not ((open_below and x[i] < edges[0]) or (open_above and x[i] > edges[-1])):

@@ -6,7 +6,7 @@ import numpy as np
 from numpy import uint64 as uint
 
 from xlpide.arrays import Floats
-from xlpide.kernels.jit import kernel, summing_kernel
+from xlpide.kernels.jit import brief_kernel, kernel, summing_kernel
 from xlpide.kernels.legendre import DEGREE, GAUSS_POINTS, SHAPES, panels, shapes
 from xlpide.kernels.vector_math import bell, exp, normal
 
@@ -115,7 +115,7 @@ def _add_shift(edges: Floats, e: int, f: int, jump: float, weight: float, matrix
         _add_products(before, after, weight, matrix, e * DEGREE, f * DEGREE)
 
 
-@kernel
+@brief_kernel
 def _beyond(edges: Floats, mean: float, vol: float) -> Floats:
     elements, vol = len(edges) - 1, max(vol, 1e-100)
     beyond = np.zeros((2, 2, elements * DEGREE + 1))

@@ -7,7 +7,7 @@ import numpy as np
 from xlpide.arrays import Floats
 from xlpide.auto.dynamics import MERTON, Dynamics, decay_rate, reach, surviving_waves
 from xlpide.auto.fronts import FRONTS, fronts
-from xlpide.kernels.jit import inlined, kernel
+from xlpide.kernels.jit import brief_kernel, inlined, kernel
 
 # Sizes at which the checking degree leaves 1e-8: in decay lengths, and in standard deviations.
 _LAYER, _FRONT = 6.0, 2.7
@@ -17,7 +17,7 @@ _ORDER = 13.0
 MAX_ELEMENTS = 170
 
 
-@kernel
+@brief_kernel
 def build(
     model: Dynamics, lower: float, upper: float, has_strike: bool, digits: float
 ) -> tuple[Floats, float]:

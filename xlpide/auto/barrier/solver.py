@@ -6,13 +6,13 @@ import numpy as np
 
 from xlpide.arrays import Floats
 from xlpide.auto.barrier import mesh
-from xlpide.auto.barrier.curve import BarrierCurve
+from xlpide.auto.barrier.curve import BarrierCurve, curve_of
 from xlpide.auto.barrier.evolution import Terms, evolve, growth_of, terms_of
 from xlpide.auto.dynamics import NONE, Dynamics, dynamics_of
 from xlpide.auto.refusals import require_diffusion, too_hard
 from xlpide.cache import cached
 from xlpide.kernels import laguerre
-from xlpide.kernels.jit import kernel
+from xlpide.kernels.jit import brief_kernel
 from xlpide.kernels.laguerre import CHECK, VALUE, Series
 from xlpide.kernels.legendre import DEGREE, SHAPES
 from xlpide.limits import BARRIER_TOL
@@ -45,14 +45,14 @@ def solve(problem: Problem, tol: float | None = None, thorough: bool = True) -> 
         spent += _work(edges, model, series)
         if len(edges) > mesh.MAX_ELEMENTS + 1 or spent > _BUDGET:
             break
-        weights = _weights(series)
+        weights = laguerre.weights(series)
         fine = evolve(edges, model, terms, series.pole, weights, DEGREE)
         coarse = evolve(edges, model, terms, series.pole, weights, _CHECK_DEGREE)
         in_space, in_time, roughness = _errors(edges, fine, coarse, has_strike)
         if not in_time <= _TIME_SHARE * tol:
             effort *= 1.2 if in_time < 100 * tol else 1.6
         elif in_space <= _SPACE_SHARE * tol:
-            return _curve(edges, fine, model, terms, series)
+            return curve_of(edges, fine, model, terms, series)
         if _SPACE_SHARE * tol < in_space > 10 * in_time or in_time <= _TIME_SHARE * tol:
             # Where splitting the rough elements did little, the error came from elsewhere.
             rough = roughness > 0.05 * roughness.max() if in_space < 0.7 * earlier else None
@@ -66,17 +66,13 @@ def solve_like(problem: Problem, base: BarrierCurve) -> BarrierCurve:
     """The curve of a slightly different model, on the mesh and series of `base`."""
     model, terms = _numbers(problem)
     edges, series = base.edges, base.series
-    fine = evolve(edges, model, terms, series.pole, _weights(series), DEGREE)
-    return _curve(edges, fine, model, terms, series)
+    fine = evolve(edges, model, terms, series.pole, laguerre.weights(series), DEGREE)
+    return curve_of(edges, fine, model, terms, series)
 
 
 def _numbers(problem: Problem) -> tuple[Dynamics, Terms]:
     knock_out = problem.complement() if problem.knock_in else problem
     return dynamics_of(problem.model, problem.expiry), terms_of(knock_out)
-
-
-def _weights(series: Series) -> Floats:
-    return cached(("laguerre", series), lambda: laguerre.weights(series))
 
 
 def _work(edges: Floats, model: Dynamics, series: Series) -> float:
@@ -93,17 +89,7 @@ def _split(edges: Floats, chosen: np.ndarray | None) -> Floats:
     return finer
 
 
-def _curve(
-    edges: Floats, coefficients: Floats, model: Dynamics, terms: Terms, series: Series
-) -> BarrierCurve:
-    cash = terms.cash * math.exp(-model.rate * model.expiry)
-    shares = terms.shares * math.exp(-model.dividend * model.expiry)
-    forward = cash, shares, -model.rate * cash, -model.dividend * shares
-    open_sides = math.isinf(terms.lower), math.isinf(terms.upper)
-    return BarrierCurve(edges, coefficients[:CHECK].copy(), forward, open_sides, series)
-
-
-@kernel
+@brief_kernel
 def _errors(
     edges: Floats, fine: Floats, coarse: Floats, has_strike: bool
 ) -> tuple[float, float, Floats]:
