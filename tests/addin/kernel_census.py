@@ -2,6 +2,7 @@
 
 import inspect
 import json
+import multiprocessing
 import pkgutil
 from importlib import import_module
 from types import CodeType
@@ -12,6 +13,7 @@ import xlpide
 import xlpide_udfs
 from tests import reference
 from xlpide.driver.scheme import Number
+from xlpide.rehearsal import stages
 from xlpide.schemes import SCHEMES
 from xlpide.warmup import compile_kernels
 
@@ -96,7 +98,18 @@ def use_the_formulas():
                 xlpide_udfs.JD_PRICE(*call, method=f"{small} {key}={number}")
 
 
+def rehearse(of_schemes):
+    for name, stage in stages():
+        if name.startswith("method") == of_schemes:
+            stage()
+
+
 if __name__ == "__main__":
+    # Compiling is half of a first test run, so a second core takes the schemes.
+    helper = multiprocessing.get_context("spawn").Process(target=rehearse, args=(True,))
+    helper.start()
+    rehearse(False)
+    helper.join()
     compile_kernels(lambda message: None)
     things = definitions()
     kernels = kernels_among(things)
