@@ -45,7 +45,10 @@ def features(model: Dynamics, first: float, last: float, doubt: float) -> Floats
     lower_layer = min(1 / decay_rate(model, 1.0, killing), deviation)
     # The strike's kink needs less as jumps blur it, and the boundary has a feature of its own.
     early = min(0.5 * math.sqrt(layer * deviation), deviation)
-    marks = (0.0, early), (last, max(0.5 * layer, doubt)), (first, max(0.5 * lower_layer, doubt))
+    # A drift toward a boundary leaves a layer in gamma as thin as the other side's would be. In
+    # cells wider than that, the error jumps about as the grid is refined.
+    upper, lower = min(0.5 * layer, 6 * lower_layer), min(0.5 * lower_layer, 6 * layer)
+    marks = (0.0, early), (last, max(upper, doubt)), (first, max(lower, doubt))
     for k in range(3):
         found[FRONTS + k, 0] = found[FRONTS + k, 1] = marks[k][0]
         found[FRONTS + k, 2] = marks[k][1] if math.isfinite(marks[k][0]) else math.inf

@@ -33,6 +33,13 @@ from xlpide.auto.american.stencil import stencil_of
 from xlpide.auto.dynamics import Dynamics
 from xlpide.kernels.jit import kernel
 
+# Up to this share of Richardson's correction remains as error where the boundary starts steeply.
+# A comparison of grids may not show it, since on a coarse grid the error in space cancels it.
+_LEFT_IN_TIME = 0.06
+# The error left by a boundary at rest depends on where in its cell it lies, so two grids may agree
+# by chance. An estimate may therefore fall only so fast: about as at fifth order.
+_FASTEST_FALL = 8.0
+
 
 class Level(NamedTuple):
     """A curve's table and frame, and the largest change that Richardson's step made."""
@@ -54,7 +61,8 @@ def solve_level(nodes: Floats, jumps: Jumps, model: Dynamics, plan: Plan) -> Lev
         table[NODES, i], table[RATE, i] = nodes[i], (4 * fine[1, i] - rough[1, i]) / 3
         table[VALUE, i] = fine[0, i] + change + max(forward, 0.0)
         table[EXCESS, i] = fine[0, i] + change - min(forward, 0.0)
-        correction = max(correction, abs(change) * math.exp(-max(nodes[i], 0.0)))
+        scaled = abs(change) * math.exp(-max(nodes[i], 0.0))
+        table[ERROR, i], correction = _LEFT_IN_TIME * scaled, max(correction, scaled)
     frame = np.zeros(8)
     frame[FIRST] = frame[LAST] = -math.inf
     if math.isfinite(last):
@@ -87,16 +95,18 @@ def _pasting_point(table: Floats, origin: int, near: float) -> float:
 
 @kernel
 def estimate_errors(table: Floats, frame: Floats, other: Floats, other_frame: Floats) -> float:
-    """Fill the ERROR row from the differences with a coarser curve, and return its largest.
+    """Raise the ERROR row to the differences with a coarser curve, and return its largest.
 
     Two curves cross here and there, so a node also takes a fading share of its neighbours'.
     """
     size, worst = table.shape[1], 0.0
     for i in range(size - 1):
         x = 0.5 * (table[NODES, i] + table[NODES, i + 1])
-        difference = abs(put_at(table, frame, x)[0] - put_at(other, other_frame, x)[0])
-        difference *= math.exp(-max(x, 0.0))
-        table[ERROR, i] = difference if math.isfinite(difference) else 1e300
+        coarse, _, _, _, earlier = put_at(other, other_frame, x)
+        difference = abs(put_at(table, frame, x)[0] - coarse) * math.exp(-max(x, 0.0))
+        if earlier < math.inf and difference < earlier / _FASTEST_FALL:
+            difference = earlier / _FASTEST_FALL
+        table[ERROR, i] = max(difference, table[ERROR, i]) if math.isfinite(difference) else 1e300
         worst = max(worst, table[ERROR, i])
     fading = math.exp(-25 / size)
     for i in range(1, size):

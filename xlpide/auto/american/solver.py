@@ -30,7 +30,9 @@ _SHARE = 0.6
 # How many cells a bumped curve may be continued past its own boundary.
 _OVERRUN = 6
 # In nodes times steps: about 50 ms, and about a second.
-_BRIEF_BUDGET, _BUDGET = 5e6, 1.2e8
+_BRIEF_BUDGET, _BUDGET = 5e6, 9e7
+# A tolerance tighter than the default is given up to this many budgets.
+_MOST_PATIENCE = 3.0
 
 
 def solve(problem: Problem, tol: float | None = None, thorough: bool = True) -> AmericanCurve:
@@ -44,8 +46,12 @@ def solve(problem: Problem, tol: float | None = None, thorough: bool = True) -> 
     nodes = grid.nodes(grid.features(model, -math.inf, -math.inf, 0.0)[-3:], *widest, plan.fineness)
     if 3 * plan.steps * len(nodes) > _BUDGET / 8:
         raise too_hard(tol, "there are too many jumps")
-    budget = _BUDGET if thorough else _BRIEF_BUDGET
+    patience = min(max(math.sqrt(AMERICAN_TOL / tol), 1.0), _MOST_PATIENCE)
+    budget = patience * _BUDGET if thorough else _BRIEF_BUDGET
     table, frame, plan = refine(nodes, model, plan, widest, tol, goal, budget)
+    if table[ERROR].max() > goal:
+        # Beside a part that has not converged, the estimate is less sure.
+        goal /= 2 if thorough else 8
     if thorough and table[ERROR].min() > goal:
         raise too_hard(tol, "there are too many jumps, or too little vol beside the drift")
     return curve_of(table, frame, goal, problem.payoff == CALL, plan)
