@@ -159,7 +159,7 @@ def main() -> int:
     )
     if not arguments.no_schemes:
         print_table(
-            ("Scheme", "Row", "Time", "Error", "Printed error"),
+            ("Scheme", "Row", "Time", "Error at the strike", "Error that the paper prints"),
             (
                 (
                     t.scheme,

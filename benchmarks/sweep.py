@@ -1,6 +1,7 @@
 """Hold `auto` to its tolerance on random contracts: python -m benchmarks.sweep [--count N].
 
 Each contract is priced cold, then at a tighter tolerance, and a sample by an independent scheme.
+A European's sums do not depend on the tolerance, so its tighter price is a Fourier integral.
 The exit code is 1 on any miss, on 1% of refusals, or on a price that takes over two seconds.
 """
 
@@ -15,8 +16,10 @@ from tqdm import tqdm
 
 import xlpide
 from benchmarks.contracts import Contract, random_contract, scale_of
+from benchmarks.lewis import lewis_put
 from benchmarks.timing import duration, machine, print_table
 from xlpide import limits
+from xlpide.text import parse_jumps
 from xlpide.warmup import compile_kernels
 
 SLOWEST, MOST_REFUSED, SCHEME_TOL = 2.0, 0.01, 3e-5
@@ -31,7 +34,7 @@ class Family(NamedTuple):
 
 
 FAMILIES = (
-    Family("european", 0.2, limits.EUROPEAN_TOL, (1e-12,), ("chebyshev", "tme")),
+    Family("european", 0.2, limits.EUROPEAN_TOL, (), ("chebyshev", "tme")),
     Family("barrier", 0.5, limits.BARRIER_TOL, (1e-10, 1e-9), ("chebyshev", "tme")),
     Family("american", 0.3, limits.AMERICAN_TOL, (1e-7, 3e-7), ("cn",)),
 )
@@ -55,6 +58,17 @@ def _first_price(contract: Contract, methods: tuple[str, ...]) -> float:
     return math.nan
 
 
+def _by_fourier(contract: Contract) -> float:
+    """A call or a put. A digital has no such twin."""
+    if contract["kind"] not in ("call", "put"):
+        return math.nan
+    terms = [contract[name] for name in ("spot", "strike", "expiry", "rate", "dividend", "vol")]
+    spot, strike, expiry, rate, dividend, _ = terms
+    put = lewis_put(*terms, parse_jumps(contract["jumps"]))
+    forward = spot * math.exp(-dividend * expiry) - strike * math.exp(-rate * expiry)
+    return put + forward * (contract["kind"] == "call")
+
+
 def _outcome(family: Family, seed: int, sampled: bool) -> Outcome:
     contract = random_contract(seed, family.name)
     xlpide.clear_cache()
@@ -63,7 +77,8 @@ def _outcome(family: Family, seed: int, sampled: bool) -> Outcome:
     seconds, scale = time.perf_counter() - start, scale_of(contract)
     if math.isnan(price):
         return Outcome(seconds, True, math.nan, math.nan)
-    tighter = _first_price(contract, tuple(f"auto tol={tol}" for tol in family.tighter))
+    methods = tuple(f"auto tol={tol}" for tol in family.tighter)
+    tighter = _first_price(contract, methods) if methods else _by_fourier(contract)
     other = _first_price(contract, family.schemes if sampled else ())
     misses = abs(price - tighter) / scale / family.tol, abs(price - other) / scale / SCHEME_TOL
     if any(miss > 1 for miss in misses) or seconds > SLOWEST:
