@@ -10,17 +10,15 @@ than it is, and would otherwise push a book's first curves out before its last w
 import os
 import sys
 import threading
+from collections import OrderedDict
 from collections.abc import Callable, Hashable, Iterable
-from operator import itemgetter
-from typing import Any, NamedTuple, TypeAlias, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
-from cachetools import LRUCache
 
 from xlpide.errors import InputError
 
 Value = TypeVar("Value")
-_Shelf: TypeAlias = "LRUCache[Hashable, tuple[Any, int]]"
 
 SIZE_VARIABLE = "XLPIDE_CACHE_MB"
 _DEFAULT_MEGABYTES = 256
@@ -40,10 +38,36 @@ class CacheInfo(NamedTuple):
     max_bytes: int
 
 
+class _Shelf:
+    """Each key's value and size, the least recently used first.
+
+    A library's LRU takes three Python calls a hit, which is a fifth of a book's recalculation.
+    """
+
+    def __init__(self, max_bytes: int) -> None:
+        self.entries: OrderedDict[Hashable, tuple[Any, int]] = OrderedDict()
+        self.bytes, self.max_bytes = 0, max_bytes
+
+    def get(self, keys: Iterable[Hashable]) -> list[Any]:
+        values, find, renew = [], self.entries.get, self.entries.move_to_end
+        for key in keys:
+            if entry := find(key):
+                renew(key)
+            values.append(entry and entry[0])
+        return values
+
+    def put(self, key: Hashable, value: Any, size: int) -> None:
+        if size > self.max_bytes or key in self.entries:
+            return
+        self.entries[key] = value, size
+        self.bytes += size
+        while self.bytes > self.max_bytes:
+            self.bytes -= self.entries.popitem(last=False)[1][1]
+
+
 class _Store:
     def __init__(self, max_bytes: int) -> None:
-        self.parts: _Shelf = LRUCache(max_bytes // 4, itemgetter(1))
-        self.curves: _Shelf = LRUCache(max_bytes - max_bytes // 4, itemgetter(1))
+        self.parts, self.curves = _Shelf(max_bytes // 4), _Shelf(max_bytes - max_bytes // 4)
         self.hits = self.misses = self.solves = 0
 
     def shelf(self, solve: bool) -> _Shelf:
@@ -68,31 +92,24 @@ def cached(key: Hashable, build: Callable[[], Value], *, solve: bool = False) ->
     outside the lock, so two threads may both build a value, and get equal ones.
     """
     with _lock:
-        entry = _store.shelf(solve).get(key)
-        if entry is not None:
+        (kept,) = _store.shelf(solve).get((key,))
+        if kept is not None:
             _store.hits += 1
-            return entry[0]
+            return kept
     value = build()
     size = _ENTRY_BYTES + _freeze(value, set()) + _long_parts(key)
     with _lock:
         _store.misses += 1
         _store.solves += solve
-        if size <= _store.shelf(solve).maxsize:
-            _store.shelf(solve)[key] = value, size
+        _store.shelf(solve).put(key, value, size)
     return value
 
 
 def held(keys: Iterable[Hashable]) -> list[Any]:
     """The curve under each key, or None: one visit for a whole book."""
-    values = []
     with _lock:
-        curves = _store.curves
-        for key in keys:
-            try:
-                values.append(curves[key][0])
-                _store.hits += 1
-            except KeyError:
-                values.append(None)
+        values = _store.curves.get(keys)
+        _store.hits += sum([value is not None for value in values])
     return values
 
 
@@ -134,6 +151,6 @@ def clear_cache() -> None:
 def cache_info() -> CacheInfo:
     """What the cache holds and how it has been used."""
     with _lock:
-        sizes = [(len(s), int(s.currsize), int(s.maxsize)) for s in (_store.parts, _store.curves)]
+        sizes = [(len(s.entries), s.bytes, s.max_bytes) for s in (_store.parts, _store.curves)]
         totals = map(sum, zip(*sizes, strict=True))
         return CacheInfo(_store.hits, _store.misses, _store.solves, *totals)
