@@ -8,7 +8,7 @@ import numpy as np
 from xlpide.arrays import Floats, Ints
 from xlpide.auto.barrier.evolution import Terms
 from xlpide.auto.dynamics import Dynamics
-from xlpide.kernels.jit import kernel
+from xlpide.kernels.jit import brief_kernel, kernel
 from xlpide.kernels.laguerre import CHECK, RATE, VALUE, Series
 from xlpide.kernels.legendre import SHAPES
 
@@ -21,12 +21,11 @@ class BarrierCurve(NamedTuple):
     """`record` is what `curve_of` packs: one array, which a kernel takes at little cost."""
 
     record: Floats
-    elements: int
     series: Series
 
     @property
     def edges(self) -> Floats:
-        return self.record[_EDGES : _EDGES + self.elements + 1]
+        return _edges(self.record)
 
     def fill(self, x: Floats, start: int, stop: int, out: Floats) -> None:
         _fill(self.record, x, start, stop, out)
@@ -44,7 +43,13 @@ def curve_of(
     forward = cash, shares, -model.rate * cash, -model.dividend * shares
     head = *forward, math.isinf(terms.lower), math.isinf(terms.upper)
     record = np.concatenate((head, edges, coefficients[:CHECK].ravel()))
-    return BarrierCurve(record, len(edges) - 1, series)
+    return BarrierCurve(record, series)
+
+
+@brief_kernel
+def _edges(record: Floats) -> Floats:
+    elements = (len(record) - _EDGES - 1) // (CHECK * SHAPES + 1)
+    return record[_EDGES : _EDGES + elements + 1]
 
 
 @kernel
@@ -57,9 +62,8 @@ def _fill_group(records: tuple[Floats, ...], x: Floats, spans: Ints, out: Floats
 def _fill(record: Floats, x: Floats, start: int, stop: int, out: Floats) -> None:
     cash, shares, cash_rate, shares_rate = record[0], record[1], record[2], record[3]
     open_below, open_above = record[4] != 0, record[5] != 0
-    elements = (len(record) - _EDGES - 1) // (CHECK * SHAPES + 1)
-    edges = record[_EDGES : _EDGES + elements + 1]
-    coefficients = record[_EDGES + elements + 1 :].reshape(CHECK, elements, SHAPES)
+    edges = _edges(record)
+    coefficients = record[_EDGES + len(edges) :].reshape(CHECK, len(edges) - 1, SHAPES)
     for i in range(start, stop):
         v = slope = bend = rate = 0.0
         if not ((open_below and x[i] < edges[0]) or (open_above and x[i] > edges[-1])):
