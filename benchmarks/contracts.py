@@ -5,7 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from benchmarks.lewis import lewis_put
 from xlpide.kinds import KINDS, Kind
+from xlpide.text import parse_jumps
 
 Contract = dict[str, Any]
 
@@ -37,6 +39,13 @@ def scale_of(contract: Contract) -> float:
     """What the contract's tolerance is a share of."""
     fixed_payout = "digital" in contract["kind"] or "touch" in contract["kind"]
     return 1.0 if fixed_payout else max(contract["spot"], contract["strike"])
+
+
+def fourier_put(contract: Contract) -> float:
+    """The European put on the contract's terms, by a method that is not the engine's."""
+    terms = (contract[name] for name in ("spot", "strike", "expiry", "rate", "dividend", "vol"))
+    spot, strike, expiry, rate, dividend, vol = terms
+    return lewis_put(spot, strike, expiry, rate, dividend, vol, parse_jumps(contract["jumps"]))
 
 
 def _spread(rng: np.random.Generator, low: float, high: float) -> float:

@@ -15,11 +15,9 @@ import numpy as np
 from tqdm import tqdm
 
 import xlpide
-from benchmarks.contracts import Contract, random_contract, scale_of
-from benchmarks.lewis import lewis_put
+from benchmarks.contracts import Contract, fourier_put, random_contract, scale_of
 from benchmarks.timing import duration, machine, print_table
 from xlpide import limits
-from xlpide.text import parse_jumps
 from xlpide.warmup import compile_kernels
 
 SLOWEST, MOST_REFUSED, SCHEME_TOL = 2.0, 0.01, 3e-5
@@ -62,11 +60,9 @@ def _by_fourier(contract: Contract) -> float:
     """A call or a put. A digital has no such twin."""
     if contract["kind"] not in ("call", "put"):
         return math.nan
-    terms = [contract[name] for name in ("spot", "strike", "expiry", "rate", "dividend", "vol")]
-    spot, strike, expiry, rate, dividend, _ = terms
-    put = lewis_put(*terms, parse_jumps(contract["jumps"]))
-    forward = spot * math.exp(-dividend * expiry) - strike * math.exp(-rate * expiry)
-    return put + forward * (contract["kind"] == "call")
+    shares = contract["spot"] * math.exp(-contract["dividend"] * contract["expiry"])
+    cash = contract["strike"] * math.exp(-contract["rate"] * contract["expiry"])
+    return fourier_put(contract) + (shares - cash) * (contract["kind"] == "call")
 
 
 def _outcome(family: Family, seed: int, sampled: bool) -> Outcome:

@@ -7,9 +7,7 @@ import pytest
 from scipy.special import ndtr
 
 import xlpide
-from benchmarks.contracts import random_contract, scale_of
-from benchmarks.lewis import lewis_put
-from xlpide.text import parse_jumps
+from benchmarks.contracts import fourier_put, random_contract, scale_of
 
 TOL = {"european": 1e-10, "barrier": 1e-8, "american": 1e-6}
 
@@ -78,10 +76,8 @@ def test_parity_monotony_and_convexity_of_europeans():
 def test_europeans_match_a_fourier_integral():
     def check(contract):
         contract["vol"] = max(contract["vol"], 0.01 / math.sqrt(contract["expiry"]))
-        law = parse_jumps(contract["jumps"])
-        terms = [contract[name] for name in ("spot", "strike", "expiry", "rate", "dividend", "vol")]
         expected = pytest.approx(
-            lewis_put(*terms, law), abs=1e-12 * scale_of({**contract, "kind": ""})
+            fourier_put(contract), abs=1e-12 * scale_of({**contract, "kind": ""})
         )
         assert plain(contract, "put") == expected
 
