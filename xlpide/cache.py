@@ -41,7 +41,7 @@ class CacheInfo(NamedTuple):
 class _Shelf:
     """Each key's value and size, the least recently used first.
 
-    A library's LRU takes three Python calls a hit, which is a fifth of a book's recalculation.
+    A library's LRU takes three Python calls a hit, which slows a book's recalculation.
     """
 
     def __init__(self, max_bytes: int) -> None:
@@ -88,8 +88,8 @@ _store = _Store(_configured_bytes())
 def cached(key: Hashable, build: Callable[[], Value], *, solve: bool = False) -> Value:
     """The value under `key`, built on a miss. Its arrays are made read-only.
 
-    Start a key with a word that names what is kept. `solve` marks a solution curve. `build` runs
-    outside the lock, so two threads may both build a value, and get equal ones.
+    Start a key with a word that names what is kept. `solve` marks a solution curve. `build` must
+    not give None. It runs outside the lock, so two threads may both build, and get equal values.
     """
     with _lock:
         (kept,) = _store.shelf(solve).get((key,))
